@@ -1,0 +1,1 @@
+"""Compartment models and their shared integrator."""

@@ -1,0 +1,1 @@
+"""Growth rate, doubling time and R_eff."""

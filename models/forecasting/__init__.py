@@ -1,0 +1,1 @@
+"""From a daily series to members and quantiles."""

@@ -1,0 +1,1 @@
+"""From counts as reported to a regular daily series."""

@@ -1,0 +1,1 @@
+"""Immutable run folders and the `latest` link."""

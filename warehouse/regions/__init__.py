@@ -1,0 +1,1 @@
+"""Region codes, names and populations."""

@@ -1,0 +1,1 @@
+"""The layouts that publishers use, each read into one common form."""

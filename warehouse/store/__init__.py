@@ -1,0 +1,1 @@
+"""Versioned observations in DuckDB."""
