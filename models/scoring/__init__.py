@@ -1,0 +1,1 @@
+"""Scores of quantile forecasts, and the baseline that they are held against."""

@@ -1,0 +1,28 @@
+"""The forecast to beat: the same as last week."""
+
+import numpy as np
+from scipy.stats import qmc
+
+from models.arrays import Floats
+from models.forecasting.outlook import QUANTILES, WEEKS
+
+MIN_CHANGES = 4
+# Evenly spread points in the unit cube stand in for random walks, so the baseline needs no seed.
+_WALKS = qmc.Sobol(WEEKS, scramble=False).random_base2(10) + 2.0**-11
+
+
+def flat_baseline(past_weeks: Floats) -> Floats:
+    """Quantiles (week, quantile) of the weeks after `past_weeks`, which is NaN where a week is missing.
+
+    Week h is the last observed week plus h steps, each a past change between neighbouring weeks with either
+    sign, and is floored at 0. All NaN with fewer than MIN_CHANGES such changes.
+    """
+    changes = np.diff(past_weeks)
+    changes = changes[~np.isnan(changes)]
+    if len(changes) < MIN_CHANGES:
+        return np.full((WEEKS, len(QUANTILES)), np.nan)
+    steps = np.sort(np.r_[changes, -changes])
+    walks = steps[(_WALKS * len(steps)).astype(int)].cumsum(axis=1)
+    spread = np.quantile(np.vstack([walks, -walks]), QUANTILES, axis=0).T
+    last = past_weeks[~np.isnan(past_weeks)][-1]
+    return np.asarray(np.maximum(last + spread, 0))
