@@ -1,109 +1,150 @@
-"""Runge-Kutta integration of many members of one model at once, with daily output.
+"""Integration of many members of one model at once, with daily output.
 
-A model is its compartments, its derivative and its fastest rate:
-
-    def _sir(y: Floats, p: Parameters) -> Sequence[Floats]:
-        s, i, _ = y
-        infected, recovered = p["beta"] * s * i, p["gamma"] * i
-        return -infected, infected - recovered, recovered
-
-    SIR = Model(("s", "i", "r"), _sir, lambda p: p["beta"] + p["gamma"])
-
-Every operation is element by element, and each member's step comes from its own rates. So a member's result
-is the same to the last bit whatever else is in the batch.
+Each member's step comes from its own rates, and all arithmetic is element by element or in matrix products of
+one fixed shape. So a member's result is the same to the last bit whatever else is in the batch.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.compartments.collocation import NODES, Step, step_matrices
+from models.compartments.model import Model, Parameters
 from models.errors import ParameterError
 
-Parameters = Mapping[str, Floats]
-
-# Rate times step. Classical Runge-Kutta is stable up to 2.78; this much keeps its error well under 0.1%.
-LONGEST_STEP = 0.25
+# Rate times step. These keep the error under 0.1%, far inside the limit of stability.
+LONGEST_FLOW_STEP = 0.5
+LONGEST_STAGE_STEP = 1.0
 FASTEST_RATE = 250.0
-# Values in one block's state: with the stages beside it, it stays in the processor's cache.
-BLOCK_VALUES = 24_000
+# Members in one matrix product. Every common BLAS kernel's width divides it, so none falls on a ragged edge.
+TILE = 96
+# Members that are integrated together: few enough to stay in the processor's cache.
+BLOCK = 20 * TILE
 
 
 @dataclass(frozen=True)
-class Model:
-    """`derivative` maps a (compartment, member) state to one row per compartment.
-
-    `fastest_rate` gives, element by element, the largest rate per day at which anything grows or drains.
-    """
-
-    compartments: tuple[str, ...]
-    derivative: Callable[[Floats, Parameters], Sequence[Floats]]
-    fastest_rate: Callable[[Parameters], Floats]
+class Solution:
+    values: dict[str, Floats]  # (member, days + 1) for each kept compartment, from day 0
+    final: Floats  # (member, compartment)
 
 
 def integrate(
-    model: Model, initial: Floats, parameters: Mapping[str, Floats | float], days: int
-) -> dict[str, Floats]:
-    """Each compartment's (member, days + 1) values, from the (member, compartment) state on day 0.
+    model: Model,
+    initial: Floats,
+    parameters: Mapping[str, Floats | float],
+    days: int,
+    keep: Sequence[str] = (),
+) -> Solution:
+    """Advance the (member, compartment) state of day 0, and keep some compartments' values (by default all).
 
     A parameter is a number, or (member,), or (member, days) to vary in time: column d then holds from day d
     to day d + 1. An axis of length 1 is shared. A member with NaN in its input gives NaN and harms no other.
     """
-    members = len(initial)
-    tables = {name: by_member_and_day(value, members) for name, value in parameters.items()}
-    values = np.empty((days + 1, len(model.compartments), members))
-    steps = steps_per_day(model.fastest_rate(tables), LONGEST_STEP)
-    for rows, count in blocks(steps, BLOCK_VALUES // len(model.compartments)):
-        block = {name: np.ascontiguousarray(table[rows].T) for name, table in tables.items()}
-        values[:, :, rows] = _integrate_block(model, initial[rows].T, block, days, count)
-    return {name: values[:, row].T for row, name in enumerate(model.compartments)}
+    keep, members = keep or model.compartments, len(initial)
+    tables = {name: _by_member_and_day(value) for name, value in parameters.items()}
+    values, final = np.empty((len(keep), members, days + 1)), np.empty(initial.shape)
+    for rows, steps in _blocks(np.broadcast_to(_steps_per_day(model, tables), members)):
+        padded = np.resize(rows, -(-len(rows) // TILE) * TILE)
+        block = {
+            name: (table[padded] if len(table) > 1 else table).T.copy() for name, table in tables.items()
+        }
+        kept, last = _integrate_block(model, initial[padded].T, block, days, steps, model.rows(keep))
+        values[:, rows] = kept[:, :, : len(rows)].transpose(1, 2, 0)
+        final[rows] = last[:, : len(rows)].T
+    return Solution(dict(zip(keep, values, strict=True)), final)
 
 
-def by_member_and_day(value: Floats | float, members: int) -> Floats:
-    """A parameter as (member, day), with a single column if it does not vary in time."""
+def _by_member_and_day(value: Floats | float) -> Floats:
     table = np.asarray(value, dtype=float)
-    if table.ndim < 2:
-        table = table.reshape(-1, 1)
-    return np.broadcast_to(table, (members, table.shape[1]))
+    return table if table.ndim == 2 else table.reshape(-1, 1)
 
 
-def steps_per_day(rates: Floats, longest_step: float) -> Ints:
-    """For (member, day) rates, the steps that keep each member's rate times step under `longest_step`."""
-    fastest = np.fmax.reduce(rates, axis=1, initial=0.0)
-    if np.any(fastest > FASTEST_RATE):
+def _steps_per_day(model: Model, tables: Parameters) -> Ints:
+    flow_rate = np.fmax.reduce(model.fastest_rate(tables), axis=1, initial=0.0)
+    leaving = [
+        sum(stage.rate for stage in model.stages if stage.source == name) for name in model.compartments
+    ]
+    fastest = max(flow_rate.max(initial=0.0), *leaving)
+    if fastest > FASTEST_RATE:
         raise ParameterError(
-            f"these parameters give a rate of {fastest.max():g} a day, and at most {FASTEST_RATE:g} can be "
+            f"these parameters give a rate of {fastest:.4g} a day, and at most {FASTEST_RATE:g} can be "
             "integrated; rates are per day and durations are in days"
         )
-    steps: Ints = np.maximum(np.ceil(fastest / longest_step), 1).astype(np.int64)
+    # Shares of one rate may add up to a hair above it, which must not cost a step.
+    needed = np.maximum(flow_rate / LONGEST_FLOW_STEP, max(leaving) / LONGEST_STAGE_STEP) - 1e-9
+    steps: Ints = np.maximum(np.ceil(needed), 1).astype(np.int64)
     return steps
 
 
-def blocks(steps: Ints, size: int) -> Iterator[tuple[Ints, int]]:
-    """Groups of at most `size` members that take the same number of steps a day, with that number."""
+def _blocks(steps: Ints) -> Iterator[tuple[Ints, int]]:
+    """Groups of at most BLOCK members that take the same number of steps a day, with that number."""
     for count in np.unique(steps):
         rows = np.flatnonzero(steps == count)
-        for block in np.array_split(rows, -(-len(rows) // size)):
-            yield block, int(count)
+        for first in range(0, len(rows), BLOCK):
+            yield rows[first : first + BLOCK], int(count)
 
 
-def _integrate_block(model: Model, initial: Floats, tables: Parameters, days: int, steps: int) -> Floats:
-    values = np.empty((days + 1, *initial.shape))
-    state = values[0] = np.array(initial, dtype=float, order="C")
+def _integrate_block(
+    model: Model, initial: Floats, tables: Parameters, days: int, steps: int, keep: list[int]
+) -> tuple[Floats, Floats]:
+    """The kept (day, compartment, member) values and the last (compartment, member) state."""
+    stepper = _Stepper(model, step_matrices(model, steps), initial)
+    state = stepper.state
+    jumps = [(model.rows([source, target]), share) for source, target, share in model.jumps]
+    kept = np.empty((days + 1, len(keep), state.shape[1]))
+    kept[0] = state[keep]
     for day in range(days):
         today = {name: table[day if len(table) > 1 else 0] for name, table in tables.items()}
+        for (source, target), share in jumps:
+            moved = state[source] * today[share]
+            state[source] -= moved
+            state[target] += moved
         for _ in range(steps):
-            state = _runge_kutta(model, state, today, 1 / steps)
-        values[day + 1] = state
-    return values
+            stepper.advance(today)
+        kept[day + 1] = state[keep]
+    return kept, state
 
 
-def _runge_kutta(model: Model, state: Floats, parameters: Parameters, step: float) -> Floats:
-    """y + h/6 · (k1 + 2·k2 + 2·k3 + k4)."""
-    k1 = np.array(model.derivative(state, parameters))
-    k2 = np.array(model.derivative(state + step / 2 * k1, parameters))
-    k3 = np.array(model.derivative(state + step / 2 * k2, parameters))
-    k4 = np.array(model.derivative(state + step * k3, parameters))
-    after: Floats = state + step / 6 * (k1 + 2 * (k2 + k3) + k4)
-    return after
+class _Rows:
+    """Working space of (row, member) values, with the two views of it that a step needs."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        self.tiles = values.reshape(len(values), -1, TILE).swapaxes(0, 1)
+
+    @cached_property
+    def by_node(self) -> Floats:
+        return self.values.reshape(-1, len(NODES), self.values.shape[1])
+
+
+class _Stepper:
+    """A block's state, which `advance` moves on by one step in place."""
+
+    def __init__(self, model: Model, step: Step, initial: Floats) -> None:
+        size, width = initial.shape
+        self._model, self._step = model, step
+        self._watched = np.array(model.rows(model.watched or model.compartments))
+        known = np.empty((step.end.shape[1], width))
+        self._known, self._state, self._flows = _Rows(known), _Rows(known[:size]), _Rows(known[size:])
+        self._unforced, self._nodes = map(_Rows, np.empty((2, len(step.nodes_from_state), width)))
+        self._after = _Rows(np.empty((size, width)))
+        self.state = self._state.values
+        self.state[:] = initial
+
+    def advance(self, parameters: Parameters) -> None:
+        """Start with the flows as they are now, and refine their values at the nodes by iteration."""
+        np.matmul(self._step.nodes_from_state, self._state.tiles, out=self._unforced.tiles)
+        self._set_flows(self.state[self._watched], parameters)
+        for _ in range(self._model.passes):
+            np.matmul(self._step.nodes_from_flows, self._flows.tiles, out=self._nodes.tiles)
+            self._nodes.values += self._unforced.values
+            self._set_flows(self._nodes.by_node, parameters)
+        np.matmul(self._step.end, self._known.tiles, out=self._after.tiles)
+        self.state[:] = self._after.values
+
+    def _set_flows(self, watched: Floats, parameters: Parameters) -> None:
+        for row, amount in enumerate(self._model.amounts(watched, parameters)):
+            self._flows.by_node[row] = amount

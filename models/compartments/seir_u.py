@@ -3,14 +3,16 @@
 All counts here are true people, in the model's own time. Reporting (share and delay) is the caller's matter.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from models.arrays import Floats
-from models.compartments.disease import DURATIONS, Disease
-from models.compartments.integrator import Model, Parameters, integrate
+from models.compartments.disease import Disease
+from models.compartments.integrator import integrate
+from models.compartments.model import Model, Parameters, Stage
 
 COMPARTMENTS = (
     *("S", "E1", "E2", "I1", "I2"),
@@ -19,6 +21,11 @@ COMPARTMENTS = (
 )
 # A state is (..., compartment): `state[..., INDEX["HospFatal"]]`.
 INDEX = {name: column for column, name in enumerate(COMPARTMENTS)}
+# Not a place but a running count: everyone who has gone into isolation.
+ISOLATED = "Isolated"
+OBSERVED = (ISOLATED, "D", "HospSevere", "HospFatal")
+# Enough for 0.1%, since infection acts back only through the latent stage.
+PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -45,14 +52,27 @@ def run(
     depleted: S/N stays 1, and S, which may hold any finite number, has no effect. `p_fatal` is (member,) and
     replaces the disease's, as in `branch_shares`.
     """
-    parameters = seir_u_parameters(disease, r0, population, p_fatal)
-    values = integrate(_COUNTING, np.column_stack([state, np.zeros(len(state))]), parameters, days)
-    return Course(
-        cases=np.diff(values["Isolated"], axis=1),
-        deaths=np.diff(values["D"], axis=1),
-        beds=(values["HospSevere"] + values["HospFatal"])[:, 1:],
-        final=np.column_stack([values[name][:, -1] for name in COMPARTMENTS]),
-    )
+    unknown = np.isnan(population)
+    _, w_severe, w_fatal = branch_shares(disease, p_fatal)
+    parameters = {
+        "beta": r0 / disease.t_inf,
+        "per_person": np.where(unknown, 0.0, 1 / population),
+        "undepleted": np.where(unknown, 1.0, 0.0),
+        "to_severe": w_severe / disease.t_iso,
+        "to_fatal": w_fatal / disease.t_iso,
+    }
+    initial = np.column_stack([state, np.zeros(len(state))])
+    solution = integrate(_model(disease), initial, parameters, days, keep=OBSERVED)
+    return Course(*daily_series(solution.values), final=solution.final[:, :-1])
+
+
+def daily_series(values: Mapping[str, Floats]) -> tuple[Floats, Floats, Floats]:
+    """New cases, new deaths and occupied beds, from the `OBSERVED` compartments' values."""
+    cases, deaths = np.diff(values[ISOLATED], axis=1), np.diff(values["D"], axis=1)
+    beds = values["HospSevere"][:, 1:] + values["HospFatal"][:, 1:]
+    for series in (cases, deaths, beds):
+        np.maximum(series, 0, out=series)  # rounding can leave a hair below zero
+    return cases, deaths, beds
 
 
 def branch_shares(disease: Disease, p_fatal: Floats | float | None = None) -> tuple[Floats, Floats, Floats]:
@@ -66,21 +86,23 @@ def branch_shares(disease: Disease, p_fatal: Floats | float | None = None) -> tu
     return mild, 1 - fatal - mild, fatal
 
 
-def seir_u_parameters(
-    disease: Disease, r0: Floats | float, population: Floats | float, p_fatal: Floats | None = None
-) -> dict[str, Floats | float]:
-    """What `integrate` needs for the `SEIR_U` model."""
-    unknown = np.isnan(population)
-    return {
-        **{name: getattr(disease, name) for name in ("p_asym", *DURATIONS)},
-        **dict(zip(("w_mild", "w_severe", "w_fatal"), branch_shares(disease, p_fatal), strict=True)),
-        "beta": r0 / disease.t_inf,
-        "per_person": np.where(unknown, 0.0, 1 / np.asarray(population)),
-        "undepleted": np.where(unknown, 1.0, 0.0),
-    }
+def stages_after_isolation(disease: Disease) -> tuple[Stage, ...]:
+    return (
+        Stage("Mild", "R2", 1 / disease.t_mild),
+        Stage("Severe", "HospSevere", 1 / disease.t_admit),
+        Stage("Fatal", "HospFatal", 1 / disease.t_admit),
+        Stage("HospSevere", "R3", 1 / disease.t_stay),
+        Stage("HospFatal", "D", 1 / disease.t_death),
+    )
 
 
-def _derivative(y: Floats, p: Parameters) -> Sequence[Floats]:
+def infection_rate(parameters: Parameters) -> Floats:
+    """Half of `beta`: infection feeds itself only through the latent stage, which limits the step too."""
+    return parameters["beta"] / 2
+
+
+@lru_cache(maxsize=16)
+def _model(disease: Disease) -> Model:
     """With L = (R0 / T_inf) · S · (I1 + I2) / N and Q = I2 / T_iso:
 
     S'  = -L
@@ -91,29 +113,21 @@ def _derivative(y: Floats, p: Parameters) -> Sequence[Floats]:
     Fatal'  = w_fatal·Q - Fatal/T_admit    HospFatal'  = Fatal/T_admit - HospFatal/T_death
     R1' = I1/T_inf    R2' = Mild/T_mild    R3' = HospSevere/T_stay    D' = HospFatal/T_death
     """
-    s, e1, e2, i1, i2, mild, severe, fatal, hosp_severe, hosp_fatal = y[:10]
-    infected = p["beta"] * (s * p["per_person"] + p["undepleted"]) * (i1 + i2)
-    silent = p["p_asym"] * infected
-    onset1, onset2 = e1 / p["t_inc"], e2 / p["t_inc"]
-    cleared, isolated, healed = i1 / p["t_inf"], i2 / p["t_iso"], mild / p["t_mild"]
-    admitted_severe, admitted_fatal = severe / p["t_admit"], fatal / p["t_admit"]
-    discharged, died = hosp_severe / p["t_stay"], hosp_fatal / p["t_death"]
-    return (
-        *(-infected, silent - onset1, infected - silent - onset2, onset1 - cleared, onset2 - isolated),
-        p["w_mild"] * isolated - healed,
-        p["w_severe"] * isolated - admitted_severe,
-        p["w_fatal"] * isolated - admitted_fatal,
-        *(admitted_severe - discharged, admitted_fatal - died),
-        *(cleared, healed, discharged, died),
+
+    def amounts(y: Floats, p: Parameters) -> Sequence[Floats]:
+        s, i1, i2 = y
+        infected = p["beta"] * (s * p["per_person"] + p["undepleted"]) * (i1 + i2)
+        silent = disease.p_asym * infected
+        return silent, infected - silent, p["to_severe"] * i2, p["to_fatal"] * i2
+
+    # The branch shares differ between members, so they are flows: all of Q enters Mild, and they take theirs.
+    flows = (("S", "E1"), ("S", "E2"), ("Mild", "Severe"), ("Mild", "Fatal"))
+    stages = (
+        Stage("E1", "I1", 1 / disease.t_inc),
+        Stage("E2", "I2", 1 / disease.t_inc),
+        Stage("I1", "R1", 1 / disease.t_inf),
+        Stage("I2", "Mild", 1 / disease.t_iso, tally=ISOLATED),
+        *stages_after_isolation(disease),
     )
-
-
-def _fastest_rate(p: Parameters) -> Floats:
-    fastest: Floats = np.maximum(p["beta"], 1 / np.min([p[name] for name in DURATIONS], axis=0))
-    return fastest
-
-
-SEIR_U = Model(COMPARTMENTS, _derivative, _fastest_rate)
-_COUNTING = Model(
-    (*COMPARTMENTS, "Isolated"), lambda y, p: (*_derivative(y, p), y[INDEX["I2"]] / p["t_iso"]), _fastest_rate
-)
+    watched = ("S", "I1", "I2")
+    return Model((*COMPARTMENTS, ISOLATED), flows, amounts, infection_rate, stages, watched, passes=PASSES)
