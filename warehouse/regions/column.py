@@ -1,0 +1,53 @@
+"""A file's region names, resolved together: Georgia is a country beside Armenia, and not beside Texas."""
+
+from collections.abc import Callable, Sequence
+
+from warehouse.regions import countries, ukraine
+from warehouse.regions.lookup import subdivision_code
+
+_ALSO_STATES = {"GEO", "LUX", "MEX", "NER"}
+
+
+def resolve_column(
+    names: Sequence[str],
+    *,
+    said_countries: bool = False,
+    side_by_side: Callable[[str, str], bool] = lambda first, second: True,
+) -> dict[str, str]:
+    """The code of each name that has one.
+
+    `said_countries` is true where the header calls them countries. `side_by_side` tells whether two names
+    have rows for the same dates, which shows that they are two places and not two spellings.
+    """
+    codes = {name: code for name in names if (code := ukraine.find(name))}
+    if len(codes) < min(10, len(names) / 10):  # Odessa, among the towns of Texas
+        codes = {name: code for name, code in codes.items() if code == ukraine.COUNTRY}
+    codes |= _kyiv_oblast(codes, side_by_side)
+    codes |= {name: code for name in names if name not in codes and (code := subdivision_code(name))}
+    rest = [name for name in names if name not in codes]
+    found = {name: code for name in rest if (code := countries.find(name))}
+    return codes | (found if said_countries else _believable_countries(found, rest))
+
+
+def _kyiv_oblast(codes: dict[str, str], side_by_side: Callable[[str, str], bool]) -> dict[str, str]:
+    """Lists that have `Kyiv City` call the oblast plain `Kyiv`, like the other oblasts."""
+    if ukraine.KYIV_OBLAST in codes.values():
+        return {}
+    kyivs = [name for name, code in codes.items() if code == ukraine.KYIV_CITY]
+    cities = [name for name in kyivs if not ukraine.is_bare_kyiv(name)]
+    return {
+        name: ukraine.KYIV_OBLAST
+        for name in kyivs
+        if name not in cities and any(side_by_side(name, city) for city in cities)
+    }
+
+
+def _believable_countries(found: dict[str, str], names: list[str]) -> dict[str, str]:
+    # Over a third of all pairs of letters are some country's code, so these need stronger evidence.
+    pairs = [name for name in found if len(name) == 2]
+    if pairs and (len(found) < 0.9 * len(names) or countries.could_be_states(list(found))):
+        found = {name: code for name, code in found.items() if len(name) > 2}
+    if len(found) == len(names):
+        return found
+    telling = [code for code in found.values() if code not in _ALSO_STATES]
+    return found if telling and len(found) >= len(names) / 2 else {}

@@ -1,0 +1,139 @@
+"""Countries by ISO 3166, and the places and groups that only Our World in Data has codes for.
+
+pycountry is imported on first use: most commands never need it.
+"""
+
+import gettext
+import re
+from functools import cache
+
+from warehouse.regions.spelling import words
+
+# Everyday names where ISO's are formal or newer. The first English one is shown.
+_NAMES = {
+    "BES": "Bonaire Sint Eustatius and Saba|Caribbean Netherlands",
+    "BRN": "Brunei",
+    "CIV": "Cote d'Ivoire|Ivory Coast",
+    "COD": "Democratic Republic of Congo|DR Congo|Congo (Kinshasa)|ДР Конго",
+    "COG": "Congo|Congo (Brazzaville)",
+    "CPV": "Cape Verde",
+    "CZE": "Czechia|Чехія",
+    "FLK": "Falkland Islands",
+    "FRO": "Faroe Islands|Faeroe Islands",
+    "FSM": "Micronesia|Micronesia (country)",
+    "GBR": "United Kingdom|UK|Great Britain|Велика Британія|Великобританія",
+    "KOR": "South Korea|Korea, South|Republic of Korea|Південна Корея",
+    "MAC": "Macao|Macau",
+    "MAF": "Saint Martin (French part)|Saint Martin",
+    "MKD": "North Macedonia|Macedonia",
+    "MMR": "Myanmar|Burma",
+    "PSE": "Palestine|Палестина",
+    "RUS": "Russia|Росія",
+    "SHN": "Saint Helena",
+    "SWZ": "Eswatini|Swaziland",
+    "SXM": "Sint Maarten (Dutch part)|Sint Maarten",
+    "TLS": "Timor-Leste|Timor|East Timor",
+    "TUR": "Turkey|Туреччина",
+    "USA": "United States|США|Сполучені Штати Америки",
+    "VAT": "Vatican|Vatican City|Holy See|Ватикан",
+    "VGB": "British Virgin Islands",
+    "VIR": "United States Virgin Islands",
+    "OWID_KOS": "Kosovo|Косово|XKX|RKS|XK",
+    "OWID_CYN": "Northern Cyprus",
+    "OWID_ENG": "England",
+    "OWID_NIR": "Northern Ireland",
+    "OWID_SCT": "Scotland",
+    "OWID_WLS": "Wales",
+}
+_GROUPS = {
+    "OWID_WRL": "World|Світ",
+    "OWID_INT": "International",
+    "OWID_AFR": "Africa",
+    "OWID_ASI": "Asia",
+    "OWID_EUR": "Europe",
+    "OWID_EUN": "European Union|European Union (27)",
+    "OWID_NAM": "North America",
+    "OWID_SAM": "South America",
+    "OWID_OCE": "Oceania",
+    "OWID_HIC": "High income|High-income countries",
+    "OWID_UMC": "Upper middle income|Upper-middle-income countries",
+    "OWID_LMC": "Lower middle income|Lower-middle-income countries",
+    "OWID_LIC": "Low income|Low-income countries",
+}
+_OTHER_GROUPS = re.compile(r"\b(excl|excluding|income|olympics)\b", re.IGNORECASE)
+
+
+def find(text: str) -> str | None:
+    """The code for a country's two- or three-letter code, or its English or Ukrainian name."""
+    return _index().get(_key(text))
+
+
+def is_aggregate(region: str) -> bool:
+    """Whether a code, or a name that has none, stands for a group such as `World excl. China`."""
+    return region in _GROUPS or bool(_OTHER_GROUPS.search(region))
+
+
+def english_name(code: str) -> str | None:
+    names = _english_names().get(code)
+    return names[0] if names else None
+
+
+def ukrainian_name(code: str) -> str | None:
+    names = _ukrainian_names().get(code)
+    return names[0] if names else None
+
+
+def subdivision_name(code: str) -> str | None:
+    """The name of an ISO 3166-2 code such as `US-CA`."""
+    return _subdivisions().get(code) if re.fullmatch("[A-Z]{2}-[A-Z0-9]{1,3}", code) else None
+
+
+def could_be_states(codes: list[str]) -> bool:
+    """Whether two-letter codes all stand for states of the US, Canada or Brazil too."""
+    return any(
+        all(subdivision_name(f"{country}-{code.upper()}") for code in codes) for country in ("US", "CA", "BR")
+    )
+
+
+def _key(text: str) -> str:
+    parts = words(text.replace("&", " and "))
+    return " ".join("saint" if part == "st" else part for part in parts if part != "the")
+
+
+@cache
+def _subdivisions() -> dict[str, str]:
+    import pycountry
+
+    return {place.code: place.name for place in pycountry.subdivisions}
+
+
+@cache
+def _english_names() -> dict[str, list[str]]:
+    """Every name by code, the one to show first. Other codes and our Ukrainian names are among them."""
+    import pycountry
+
+    names = {code: listed.split("|") for code, listed in (_NAMES | _GROUPS).items()}
+    for country in pycountry.countries:
+        stated = (getattr(country, key, "") for key in ("common_name", "name", "official_name", "alpha_2"))
+        names.setdefault(country.alpha_3, []).extend(filter(None, stated))
+    return names
+
+
+@cache
+def _ukrainian_names() -> dict[str, list[str]]:
+    import pycountry
+
+    translate = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, ["uk"], fallback=True).gettext
+    return {
+        code: [name for name in (*names, *map(translate, names)) if re.search("[А-я]", name)]
+        for code, names in _english_names().items()
+    }
+
+
+@cache
+def _index() -> dict[str, str]:
+    return {
+        _key(name): code
+        for code, names in _english_names().items()
+        for name in (code, *names, *_ukrainian_names()[code])
+    }

@@ -1,0 +1,37 @@
+"""One region at a time: its code, names and population."""
+
+import unicodedata
+
+from warehouse.regions import countries, ukraine
+
+
+def resolve(text: str) -> str:
+    """The code for a code or an English or Ukrainian name; the trimmed text for an unknown place."""
+    text = trimmed(text)
+    return ukraine.find(text) or subdivision_code(text) or countries.find(text) or text
+
+
+def trimmed(text: str) -> str:
+    """The user's own text as it is stored: single spaces, and accents joined to their letters."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def subdivision_code(text: str) -> str | None:
+    return text.upper() if countries.subdivision_name(text.upper()) else None
+
+
+def english_name(code: str) -> str | None:
+    if region := ukraine.regions().get(code):
+        return region.english
+    return countries.subdivision_name(code) or countries.english_name(code)
+
+
+def ukrainian_name(code: str) -> str | None:
+    region = ukraine.regions().get(code)
+    return region.ukrainian if region else countries.ukrainian_name(code)
+
+
+def known_population(code: str) -> int | None:
+    """The shipped population: for Ukraine and its regions only."""
+    region = ukraine.regions().get(code)
+    return region.population if region else None
