@@ -1,0 +1,127 @@
+"""A table's cells as text. A column keeps each distinct text once, so each is parsed once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Integers = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_MISSING = pa.array(
+    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "н/д", "#н/д", "нд", "немає"]
+)
+# Terminal colours, control characters other than white space, and zero-width marks.
+_INVISIBLE = r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}]"
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row `i` holds `texts[codes[i]]`."""
+
+    codes: Integers
+    texts: pa.Array
+
+    @classmethod
+    def of(cls, chunks: Sequence[pa.Array]) -> "Column":
+        """Join dictionary arrays of text without nulls, and trim the texts."""
+        unified = pa.chunked_array(chunks, pa.dictionary(pa.int32(), pa.string())).unify_dictionaries()
+        texts = unified.chunk(0).dictionary if len(unified) else pa.array([], pa.string())
+        narrow = np.min_scalar_type(len(texts))
+        codes = [chunk.indices.to_numpy().astype(narrow) for chunk in unified.chunks]
+        # Quotes that follow a space are not taken off by the parser.
+        texts = pc.replace_substring_regex(texts, r'^ +"(.*)" *$', r"\1")
+        texts = pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _INVISIBLE, ""))
+        return cls(np.concatenate([np.empty(0, narrow), *codes]), texts)
+
+    def text(self, row: int) -> str:
+        return str(self.texts[int(self.codes[row])].as_py())
+
+    def matches(self, pattern: str) -> Mask:
+        """The rows whose text holds the pattern, in any letter case."""
+        return as_mask(pc.match_substring_regex(self.texts, pattern, ignore_case=True))[self.codes]
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """What a column's distinct texts mean: NaN where missing or wrong, and the causes of the wrong ones."""
+
+    codes: Integers
+    values: Floats
+    causes: Mapping[int, str] = field(default_factory=dict)
+
+    def full(self) -> Floats:
+        return self.values[self.codes]
+
+    def stated(self) -> Mask:
+        return (~np.isnan(self.values))[self.codes]
+
+    def wrong(self) -> Mask:
+        return np.isin(np.arange(len(self.values)), list(self.causes))[self.codes]
+
+    def cause(self, row: int) -> str | None:
+        return self.causes.get(int(self.codes[row]))
+
+    def take(self, rows: Integers | Mask) -> "Parsed":
+        return Parsed(self.codes[rows], self.values, self.causes)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some columns of a file, under the names that the caller gave them."""
+
+    name: str
+    columns: Mapping[str, Column]
+    line: Callable[[int], int]  # a row's line in the file
+    delimiter: str = ""
+    broken: Mapping[int, str] = field(default_factory=dict)  # rows that do not fit the header, and why
+    notes: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())).codes)
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, line {self.line(row)}"
+
+    def filled(self) -> Mask:
+        """The rows that are not empty."""
+        filled = np.zeros(self.size, bool)
+        for column in self.columns.values():
+            filled |= column.matches(".")
+        return filled
+
+
+class Sheet(Protocol):
+    """A table whose header has been found, and whose rows have not been read yet."""
+
+    name: str
+    header: list[str]
+
+    def read(self, positions: Mapping[str, int]) -> Cells: ...
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    return np.asarray(flags.to_numpy(zero_copy_only=False), bool)
+
+
+def is_missing(texts: pa.Array) -> Mask:
+    """Which texts say that there is no value: blanks, `NA`, dashes and the like."""
+    dashes = pc.match_substring_regex(texts, "^[-‐‑‒–—―−.…]+$")
+    return as_mask(pc.or_(pc.is_in(pc.utf8_lower(texts), _MISSING), dashes))
+
+
+def shown(text: str) -> str:
+    """A text from a file as a message quotes it: short, and with nothing that a terminal would obey."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """The first few items, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

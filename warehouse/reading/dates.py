@@ -1,0 +1,151 @@
+"""Dates as people write them, with day and month settled from the whole column.
+
+A date is held as its number of days since 1970-01-01, as in Arrow.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pyarrow.compute as pc
+
+from warehouse.errors import InputError
+from warehouse.reading import limits
+from warehouse.reading.cells import Cells, Parsed, is_missing, shown
+
+_EPOCH = date(1970, 1, 1)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_TIME = r"(?i)(T|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|((?:19|20)\d\d)(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:\.| ?р\.?)?")
+_SERIAL = re.compile(r"([2-6]\d{4})([.,]\d+)?")  # 1954 to 2091
+_MONTHS = {
+    prefix: number
+    for names in (
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "січ лют бер кві тра чер лип сер вер жов лис гру",
+    )
+    for number, prefix in enumerate(names.split(), 1)
+}
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def as_date(number: float) -> date:
+    return _EPOCH + timedelta(int(number))
+
+
+def looks_like_date(text: str) -> bool:
+    text = re.sub(_TIME, "", text)
+    return bool(_date(text, day_first=True) or _date(text, day_first=False))
+
+
+def parse_dates(cells: Cells, key: str, pattern: str | None, today: date | None) -> Parsed:
+    """The dates of one column. Those after `today` are wrong."""
+    column = cells.columns[key]
+    # Without their times the distinct texts are few.
+    timeless = pattern is None or not re.search("%[HIX]", pattern)
+    days = pc.replace_substring_regex(column.texts, _TIME, "") if timeless else column.texts
+    days = days.dictionary_encode()
+    limits.require_within(len(days.dictionary), 10 * limits.MAX_SPAN_DAYS, "different dates", cells.name)
+    texts = [unicodedata.normalize("NFKC", text) for text in days.dictionary.to_pylist()]
+    dates = _by_pattern(texts, pattern) if pattern else _settled(texts, f"{cells.name}: in column {key},")
+    today = today or date.today()
+    values, causes = np.full(len(texts), np.nan), {}
+    for index in np.flatnonzero(~is_missing(days.dictionary)).tolist():
+        if (day := dates[index]) is None:
+            form = f" in the form {pattern}" if pattern else ""
+            causes[index] = f"{key} {shown(texts[index])} is not a date{form}"
+        elif day > today:
+            causes[index] = f"{key} {day} is in the future"
+        else:
+            values[index] = day_number(day)
+    return Parsed(days.indices.to_numpy().astype(column.codes.dtype)[column.codes], values, causes)
+
+
+def _by_pattern(texts: list[str], pattern: str) -> list[date | None]:
+    if not (re.search("%[Yy]", pattern) and re.search("%[dj]", pattern)):
+        raise InputError(
+            f"--date-format {pattern!r} is not a pattern with a day and a year, such as %d/%m/%Y."
+        )
+
+    def parse(text: str) -> date | None:
+        try:
+            return datetime.strptime(text, pattern).date()
+        except (ValueError, re.error):
+            # ISO dates need no pattern, and Parquet's and spreadsheets' own dates arrive as such.
+            iso = re.match(r"(\d{4})-(\d\d)-(\d\d)\b", text)
+            return _valid(*iso.groups()) if iso else None
+
+    return list(map(parse, texts))
+
+
+def _settled(texts: list[str], place: str) -> list[date | None]:
+    """Day first or month first, whichever makes dates of more texts. Dotted dates are day first in a tie."""
+    day_first = [_date(text, day_first=True) for text in texts]
+    matches = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
+    if not matches:
+        return day_first
+    month_first = [_date(text, day_first=False) for text in texts]
+    lead = month_first.count(None) - day_first.count(None)
+    dates = day_first if lead >= 0 else month_first
+    example = matches[0]
+    mark, year = example[2], "%Y" if len(example[4]) == 4 else "%y"
+    if lead == 0 and day_first != month_first and any(match[2] != "." for match in matches):
+        raise InputError(
+            f"{place} {shown(example[0])} could be day first or month first, and the other dates do not tell. "
+            f"Pass --date-format %d{mark}%m{mark}{year} or --date-format %m{mark}%d{mark}{year}."
+        )
+    year_first = [_valid(match[1], match[3], match[4]) for match in matches]
+    if year == "%y" and all(year_first) and 10 * _span(year_first) < _span(dates):
+        raise InputError(
+            f"{place} {shown(example[0])} may start with its year. If so, pass --date-format %y{mark}%m{mark}%d."
+        )
+    if lead and _half_swapped({day for day in dates if day}):
+        raise InputError(
+            f"{place} day and month seem swapped in the dates up to the 12th of a month, as a spreadsheet "
+            "does to foreign dates. Export the file again, or pass --date-format if the dates are right."
+        )
+    return dates
+
+
+def _half_swapped(dates: set[date]) -> bool:
+    """Whether scattered dates close up into a daily series once day and month are swapped where they can be."""
+    swapped = {day.replace(month=day.day, day=day.month) if day.day <= 12 else day for day in dates}
+    return (
+        len(swapped - dates) > 1 and len(swapped) > 0.8 * _span(swapped) and len(dates) < 0.6 * _span(dates)
+    )
+
+
+def _span(dates: Iterable[date | None]) -> int:
+    numbers = [day.toordinal() for day in dates if day]
+    return max(numbers, default=0) - min(numbers, default=0) + 1
+
+
+def _date(text: str, *, day_first: bool) -> date | None:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return _valid(*filter(None, match.groups()))
+    if match := _YEAR_LAST.fullmatch(text):
+        day, month = (match[1], match[3]) if day_first else (match[3], match[1])
+        return _valid(match[4], month, day)
+    if match := _SERIAL.fullmatch(text):
+        return _SPREADSHEET_EPOCH + timedelta(int(match[1]))
+    months = [_MONTHS[word[:3]] for word in re.findall(r"[^\W\d]+", text.lower()) if word[:3] in _MONTHS]
+    numbers = re.findall(r"\d+", text)
+    if len(months) == 1 and len(numbers) == 2:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return _valid(year, str(months[0]), day)
+    return None
+
+
+def _valid(year: str, month: str, day: str) -> date | None:
+    century = 0 if len(year) != 2 else 2000 if int(year) < 69 else 1900
+    try:
+        found = date(century + int(year), int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+    return found if found.year >= 1000 else None

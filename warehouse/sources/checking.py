@@ -1,0 +1,143 @@
+"""Sort a table's rows into data, rows that are no part of the table, and bad rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from warehouse.errors import InputError
+from warehouse.reading import limits
+from warehouse.reading.cells import Cells, Column, Mask, Parsed, listed
+from warehouse.reading.dates import as_date, parse_dates
+from warehouse.reading.delimited import TOTAL_LABEL
+from warehouse.reading.numbers import parse_counts
+from warehouse.sources.reading import BadRow, ReadOptions
+
+TOTAL = TOTAL_LABEL + r"( (по|в|у|for|all) .*)?[ :.]*$"
+NAMED = r"[^-‐‑‒–—―−.…\s]"  # NA is a name here: it is Namibia's code
+_DATES = ("date", "released")
+_TEXTS = ("region", "code", "hospital")
+_NEVER_NEGATIVE = ("hospital_beds", "population", "days")
+_MOST_REMARKS = 10
+
+
+@dataclass(frozen=True)
+class Checked:
+    """Every row of `cells`, parsed. Rows that are neither `good` nor `bad` are blank, totals or remarks."""
+
+    cells: Cells
+    parsed: Mapping[str, Parsed]
+    good: Mask
+    bad: Mask
+    notes: tuple[str, ...]
+
+    def region(self, rows: Mask) -> Column:
+        column = self.cells.columns["region"]
+        return Column(column.codes[rows], column.texts)
+
+    def cause(self, row: int) -> str:
+        causes = (self.cells.broken.get(row), *(column.cause(row) for column in self.parsed.values()))
+        blank = [
+            key
+            for key in _DATES
+            if key in self.parsed and not self.parsed[key].take(np.array([row])).stated()[0]
+        ]
+        return next(filter(None, causes), f"{blank[0] if blank else 'region'} is missing")
+
+    def set_aside(self) -> tuple[BadRow, ...]:
+        """The bad rows, if they are few: up to 5 or 2% of the rows, and never over a quarter."""
+        rows = np.flatnonzero(self.bad)
+        total = len(rows) + int(self.good.sum())
+        if len(rows) > min(max(5, 0.02 * total), total / 4):
+            first = "; ".join(f"line {self.cells.line(row)}: {self.cause(row)}" for row in rows[:3].tolist())
+            raise InputError(f"{self.cells.name}: {len(rows):,} of {total:,} rows cannot be used. {first}.")
+        if not total:
+            raise InputError(f"{self.cells.name}: no row has a date and a count.")
+        return tuple(dict.fromkeys(BadRow(self.cells.line(row), self.cause(row)) for row in rows.tolist()))
+
+
+def check_rows(cells: Cells, options: ReadOptions, *, rounded: tuple[str, ...] = ("population",)) -> Checked:
+    """Parse every column but those of text. `rounded` names the counts that may have fractions."""
+    dates = {
+        key: parse_dates(cells, key, options.date_format, options.today)
+        for key in _DATES
+        if key in cells.columns
+    }
+    counts = {
+        key: _without_negatives(parse_counts(cells, key, rounded=key in rounded), key)
+        for key in cells.columns
+        if key not in _DATES + _TEXTS
+    }
+    counted = np.logical_or.reduce(
+        [count.stated() for key, count in counts.items() if key not in ("population", "days")]
+    )
+    ignored, notes = _outside_table(cells, dates["date"], counted)
+    dates["date"] = _without_strays(dates["date"], ~ignored, cells.name)
+    sound = cells.columns["region"].matches(NAMED)
+    sound[list(cells.broken)] = False
+    for column in dates.values():
+        sound &= column.stated()
+    for column in counts.values():
+        if column.causes:
+            sound &= ~column.wrong()
+    return Checked(cells, dates | counts, sound & ~ignored, ~sound & ~ignored, cells.notes + notes)
+
+
+def _without_negatives(count: Parsed, key: str) -> Parsed:
+    if key not in _NEVER_NEGATIVE:
+        return count
+    wrong = (count.values < 1) | (count.values > 366) if key == "days" else count.values < 0
+    causes = {int(index): f"{key} cannot be {count.values[index]:.0f}" for index in np.flatnonzero(wrong)}
+    return Parsed(count.codes, np.where(wrong, np.nan, count.values), {**count.causes, **causes})
+
+
+def _outside_table(cells: Cells, dates: Parsed, counted: Mask) -> tuple[Mask, tuple[str, ...]]:
+    """Blank rows, totals rows, and the units and footnotes above and below the data."""
+    region, dated = cells.columns["region"], dates.stated()
+    totals = region.matches(TOTAL) | cells.columns["date"].matches(TOTAL)
+    if not (dated & ~totals).any():
+        totals &= ~dated  # a lone series that is called Total
+    body = np.flatnonzero((dated | counted & region.matches(NAMED)) & ~totals)
+    edge = np.ones(cells.size, bool)
+    edge[slice(body[0], body[-1] + 1) if len(body) else slice(None)] = False
+    filled = cells.filled()
+    remarks = edge & filled & ~totals
+    if remarks.sum() > _MOST_REMARKS:
+        remarks[:] = False
+    # Rows prepared for days to come, or with a region and nothing else.
+    future = replace(
+        dates, causes={index: why for index, why in dates.causes.items() if why.endswith("future")}
+    )
+    unused = ~counted & (
+        future.wrong() | ~cells.columns["date"].matches(".") & ~region.matches(r"\d.*\d{4}|\d{4}.*\d")
+    )
+    notes = []
+    for rows, what in ((totals, "totals"), (remarks & ~future.wrong(), "remarks around the table")):
+        if rows.any():
+            lines = list(dict.fromkeys(str(cells.line(row)) for row in np.flatnonzero(rows).tolist()))
+            notes.append(f"Left out as {what}: line {listed(lines)}.")
+    return ~filled | totals | remarks | unused, tuple(notes)
+
+
+def _without_strays(dates: Parsed, rows: Mask, file: str) -> Parsed:
+    """Mark as wrong the few dates that lie months away from all the others, such as 2002 for 2020."""
+    weights = np.bincount(dates.codes[rows], minlength=len(dates.values))
+    used = (weights > 0) & ~np.isnan(dates.values)
+    days, inverse = np.unique(dates.values[used], return_inverse=True)
+    if len(days) < 2:
+        return dates
+    gaps = np.diff(days)
+    usual = np.median(np.sort(gaps)[: (len(gaps) + 1) // 2]) if len(gaps) > 1 else 1
+    cluster = np.concatenate([[0], np.cumsum(gaps > max(120, 10 * usual))])
+    sizes = np.bincount(cluster[inverse], weights[used])
+    small = (np.bincount(cluster) < 7) & (sizes <= max(1, sizes.sum() / 10)) & (2 * sizes <= sizes.max())
+    strays = np.flatnonzero(np.isin(dates.values, days[small[cluster]]))
+    kept = days[~small[cluster]]
+    place = f"{file}, with dates from {as_date(kept[0])} to {as_date(kept[-1])}"
+    limits.require_within(int(kept[-1] - kept[0]), limits.MAX_SPAN_DAYS, "days from first to last", place)
+    causes = {
+        int(index): f"date {as_date(dates.values[index])} is far from all the others" for index in strays
+    }
+    values = dates.values.copy()
+    values[strays] = np.nan
+    return Parsed(dates.codes, values, {**dates.causes, **causes})

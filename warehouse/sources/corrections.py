@@ -1,0 +1,75 @@
+"""A file of manual corrections."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from warehouse.errors import InputError
+from warehouse.reading.cells import Cells
+from warehouse.reading.dates import as_date, parse_dates
+from warehouse.reading.numbers import parse_counts
+from warehouse.regions.lookup import resolve, trimmed
+from warehouse.sources.columns import CORRECTIONS, MEASURES
+from warehouse.sources.lists import read_list, values_at
+from warehouse.sources.reading import ReadOptions
+
+
+@dataclass(frozen=True)
+class CorrectionRow:
+    line: int
+    source: str | None
+    region: str  # as typed
+    date: date
+    values: Mapping[str, int | None]  # by measure; None excludes the stored value
+    reason: str | None
+
+
+def read_corrections(path: Path, name: str, options: ReadOptions) -> list[CorrectionRow]:
+    """A blank cell leaves its measure alone, and the word `exclude` excludes it. Any bad row refuses all."""
+    cells, rows = read_list(path, name, options, CORRECTIONS)
+    if not cells.columns.keys() & set(MEASURES):
+        raise InputError(f"{name}: it lacks a column to correct: {', '.join(MEASURES)}.")
+    days = values_at(cells, parse_dates(cells, "date", options.date_format, options.today), rows)
+    values = _values(cells, rows)
+    corrections = []
+    for row, day in zip(rows, days, strict=True):
+        if day is None:
+            raise InputError(f"{cells.place(row)}: date is missing.")
+        if not values[row]:
+            raise InputError(f"{cells.place(row)}: nothing to correct. Give a count, or the word exclude.")
+        source, reason = (
+            cells.columns[key].text(row) if key in cells.columns else "" for key in ("source", "reason")
+        )
+        region = trimmed(cells.columns["region"].text(row))
+        corrections.append(
+            CorrectionRow(cells.line(row), source or None, region, as_date(day), values[row], reason or None)
+        )
+    _refuse_conflicts(corrections, name)
+    return corrections
+
+
+def _values(cells: Cells, rows: list[int]) -> dict[int, dict[str, int | None]]:
+    values: dict[int, dict[str, int | None]] = {row: {} for row in rows}
+    for key in filter(cells.columns.__contains__, MEASURES):
+        excluded = cells.columns[key].matches("^(excluded?|виключити)$")
+        counted = [row for row in rows if not excluded[row]]
+        counts = dict(zip(counted, values_at(cells, parse_counts(cells, key), counted), strict=True))
+        for row in rows:
+            if key == "hospital_beds" and (counts.get(row) or 0) < 0:
+                raise InputError(f"{cells.place(row)}: hospital_beds cannot be negative.")
+            if excluded[row] or counts[row] is not None:
+                values[row][key] = counts.get(row)
+    return values
+
+
+def _refuse_conflicts(corrections: list[CorrectionRow], name: str) -> None:
+    seen: dict[tuple[str | None, str, date, str], CorrectionRow] = {}
+    for row in corrections:
+        for key, value in row.values.items():
+            first = seen.setdefault((row.source, resolve(row.region), row.date, key), row)
+            if first.values[key] != value:
+                raise InputError(
+                    f"{name}, lines {first.line} and {row.line}: two different corrections of {key} for one "
+                    f"region on {row.date}."
+                )

@@ -1,0 +1,136 @@
+"""Rows in order of release, region and date, one for each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from warehouse.errors import InputError
+from warehouse.reading.cells import Floats, Integers, Mask, shown
+from warehouse.reading.dates import as_date
+from warehouse.sources.checking import Checked
+from warehouse.sources.columns import MEASURES
+from warehouse.sources.places import Places, as_counts
+
+
+@dataclass(frozen=True)
+class Series:
+    """`keys` holds `released` where the file has it, `region` as an index, and `date`. NaN is missing."""
+
+    keys: dict[str, Integers]
+    counts: dict[str, Floats]
+
+    @property
+    def dates(self) -> Integers:
+        return self.keys["date"]
+
+    def starts(self) -> Mask:
+        """The first row of each region, in each release."""
+        return _changes(values for key, values in self.keys.items() if key != "date")
+
+    def gaps(self) -> Integers:
+        """Days since the row before; 0 for a first row."""
+        gaps = np.diff(self.dates, prepend=self.dates[:1])
+        gaps[self.starts()] = 0
+        return gaps
+
+    def steps(self, key: str) -> Floats:
+        """The change since the row before; NaN for a first row."""
+        steps = np.diff(self.counts[key], prepend=np.nan)
+        steps[self.starts()] = np.nan
+        return steps
+
+    def take(self, rows: Integers | Mask) -> "Series":
+        return Series(
+            {key: values[rows] for key, values in self.keys.items()},
+            {key: values[rows] for key, values in self.counts.items()},
+        )
+
+    def table(self, regions: list[str], days: Integers | int = 1) -> pa.Table:
+        """The form of `Reading.rows`. It empties `counts`, so that a large file is not held twice."""
+        columns = {
+            "region": pa.array(regions, pa.string()).take(self.keys["region"]),
+            "date": pa.array(self.dates.astype(np.int32, copy=False), pa.date32()),
+            "days": pa.array(np.broadcast_to(days, self.dates.shape).astype(np.int32)),
+        }
+        columns |= {key: as_counts(self.counts.pop(key)) for key in MEASURES if key in self.counts}
+        if "released" in self.keys:
+            columns["released"] = pa.array(self.keys["released"], pa.date32())
+        return pa.table(columns)
+
+
+def one_row_a_day(checked: Checked, places: Places) -> tuple[Series, Floats | None]:
+    """The good rows in order, and each region's latest population.
+
+    Rows for the same day collapse if they agree wherever both state a value. They are never summed.
+    """
+    parsed = {key: column.take(checked.good) for key, column in checked.parsed.items()}
+    dated = {
+        key: np.nan_to_num(parsed[key].values).astype(np.int32)[parsed.pop(key).codes]
+        for key in ("released", "date")
+        if key in parsed
+    }
+    keys = {
+        key: (dated | {"region": places.index})[key]
+        for key in ("released", "region", "date")
+        if key in (*dated, "region")
+    }
+    order = _order(keys.values())
+    keys = {key: values[order] for key, values in keys.items()}
+    population = None
+    if "population" in parsed:
+        column = parsed.pop("population").take(order)
+        stated = (column.values > 0)[column.codes]
+        latest = np.full(len(places.regions), len(column.values))
+        latest[keys["region"][stated]] = column.codes[stated]
+        population = np.append(column.values, np.nan)[latest]
+    series = Series(keys, {key: column.take(order).full() for key, column in parsed.items()})
+    return _collapse(series, checked, order), population
+
+
+def _order(keys: Iterable[Integers]) -> Integers:
+    joined = np.zeros(1, np.int64)
+    for values in keys:
+        low = int(values.min())
+        joined = joined * (int(values.max()) - low + 1) + values
+        joined -= low
+    return np.argsort(joined, kind="stable").astype(np.int32)
+
+
+def _changes(keys: Iterable[Integers]) -> Mask:
+    first, *others = keys
+    changes = np.ones(len(first), bool)
+    changes[1:] = first[1:] != first[:-1]
+    for values in others:
+        changes[1:] |= values[1:] != values[:-1]
+    return changes
+
+
+def _collapse(series: Series, checked: Checked, order: Integers) -> Series:
+    first = _changes(series.keys.values())
+    if first.all():
+        return series
+    starts = np.flatnonzero(first)
+    collapsed = series.take(first)
+    for key, values in series.counts.items():
+        low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+        if len(conflicts := np.flatnonzero(low < high)):
+            group = conflicts[0]
+            pair = [starts[group] + np.argmax(values[starts[group] :] == end[group]) for end in (low, high)]
+            rows = sorted(np.flatnonzero(checked.good)[order[pair]].tolist())
+            raise _conflict(checked, key, rows, series.dates[starts[group]], len(conflicts))
+        collapsed.counts[key] = high
+    return collapsed
+
+
+def _conflict(checked: Checked, key: str, rows: list[int], day: int, count: int) -> InputError:
+    cells = checked.cells
+    names = dict.fromkeys(shown(cells.columns["region"].text(row)) for row in rows)
+    region = " and ".join(names) + (", which are one region," if len(names) > 1 else "")
+    values = " and ".join(cells.columns[key].text(row) for row in rows)
+    more = f" {count - 1:,} more days have conflicting rows." if count > 1 else ""
+    return InputError(
+        f"{cells.name}, lines {cells.line(rows[0])} and {cells.line(rows[1])}: conflicting rows for {region} on "
+        f"{as_date(day)}: {key} {values}.{more} Keep one row for each region and date; rows are never summed."
+    )

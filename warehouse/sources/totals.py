@@ -1,0 +1,99 @@
+"""Running totals in a plain table: which columns hold them, and the day before they start."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from warehouse.errors import InputError
+from warehouse.reading.cells import shown
+from warehouse.sources.cadence import days_covered
+from warehouse.sources.columns import NEW_HEADERS, PLAIN, is_one_of
+from warehouse.sources.rising import Shape, falls_and_rises, shape_of_cases, starts_from_nothing
+from warehouse.sources.series import Series
+
+_FLOWS = ("cases", "deaths")
+_ASK = "Say which they are with --running-totals or --new-counts."
+
+
+def columns_of_totals(
+    series: Series, headers: Mapping[str, str], told: bool | None, file: str
+) -> tuple[set[str], tuple[str, ...]]:
+    """Which of cases and deaths are running totals, and what to tell the user. `told` is the user's word."""
+    flows = [key for key in _FLOWS if key in series.counts]
+    if told is not None:
+        return set(flows if told else ()), ()
+    said = {key: _header_says_totals(key, headers[key]) for key in flows}
+    notes: tuple[str, ...] = ()
+    for key in flows:
+        if said[key] and _often_falls(series, key):
+            raise InputError(
+                f"{file}: {shown(headers[key])} names running totals, but they often fall. {_ASK}"
+            )
+    if said["cases"] is None:
+        said["cases"], notes = _by_shape(series, file)
+    if "deaths" in said and said["deaths"] is None:
+        said["deaths"] = said["cases"] and not _often_falls(series, "deaths", fewest=1)
+    return {key for key in flows if said[key]}, notes
+
+
+def _header_says_totals(key: str, header: str) -> bool | None:
+    if is_one_of(header, PLAIN.headers[f"total_{key}"]):
+        return True
+    return False if is_one_of(header, NEW_HEADERS[key]) else None
+
+
+def _often_falls(series: Series, key: str, fewest: int = 3) -> bool:
+    falls, rises = falls_and_rises(series, key)
+    return falls >= max(fewest, rises / 3)
+
+
+def _by_shape(series: Series, file: str) -> tuple[bool, tuple[str, ...]]:
+    match shape_of_cases(series):
+        case Shape.UNCLEAR:
+            raise InputError(f"{file}: the cases only ever rise, so they may be running totals. {_ASK}")
+        case Shape.TOTALS:
+            return True, (
+                "The cases only ever rise, and were read as running totals. If not, pass --new-counts.",
+            )
+        case Shape.GROWTH:
+            return False, (
+                "The cases rise steadily, and were read as new counts. If not, pass --running-totals.",
+            )
+        case Shape.NEW_COUNTS:
+            return False, ()
+
+
+def with_opening_zeros(series: Series) -> Series:
+    """Add totals of zero one period before a region starts from nothing, so that its first count is kept."""
+    earliest = np.full(int(series.keys["region"].max()) + 1, series.dates.max())
+    np.minimum.at(earliest, series.keys["region"], series.dates)
+    bounds = pairwise([*np.flatnonzero(series.starts()).tolist(), len(series.dates)])
+    starts = np.array(
+        [
+            start
+            for start, end in bounds
+            if series.dates[start] == earliest[series.keys["region"][start]]
+            and starts_from_nothing(series.counts["cases"][start:end])
+        ],
+        np.int64,
+    )
+    keys = {key: values[starts] for key, values in series.keys.items()}
+    keys["date"] = keys["date"] - np.where(series.gaps()[starts + 1] == 7, 7, 1)
+    return Series(
+        {key: np.insert(values, starts, keys[key]) for key, values in series.keys.items()},
+        {
+            key: np.insert(values, starts, 0 if key in _FLOWS else np.nan)
+            for key, values in series.counts.items()
+        },
+    )
+
+
+def as_new_counts(series: Series, key: str) -> None:
+    """Difference one column, in a table whose other column holds new counts."""
+    totals, steps = series.counts[key], series.steps(key)
+    for start, end in pairwise([*np.flatnonzero(series.starts()).tolist(), len(totals)]):
+        if starts_from_nothing(totals[start:end]):
+            steps[start] = totals[start]
+    # A difference over missing dates covers more days than the new count beside it.
+    series.counts[key] = np.where(series.gaps() <= days_covered(series), steps, np.nan)
