@@ -1,0 +1,90 @@
+"""Old counts that were published on one day, told apart from a real surge."""
+
+import numpy as np
+
+from models.arrays import Floats
+from models.series.changes import Mended, Why
+from models.series.reports import BUSY_WEEK, NEARLY_WEEKLY, Reports
+from models.series.windows import WEEK, Totals
+
+# A backlog is this many times what was due. A week's count may treble in a real surge, so it needs more.
+TIMES_DUE = 3.0
+TIMES_DUE_WEEKLY = 5.0
+# It also stands above the week before it and the days after it, and is far outside the series' own noise.
+TIMES_HIGHEST_BEFORE = 1.5
+TIMES_MEDIAN_AFTER = 2.5
+DEVIATIONS = 6.0
+SMALLEST = 15.0
+# Days look held back if they are this share short of their trend, and the backlog is about what they lack.
+HELD_BACK_SHARE = 0.15
+HELD_BACK_MATCH = 1.6
+
+
+def remove_backlogs(series: Mended, reports: Reports) -> None:
+    """In place, return each backlog to the days that it was held back from, or else leave it out."""
+    daily, totals = series.used, Totals(series.used)
+    before = reports.day - reports.span
+    same_days_before = totals.ending(reports.day - WEEK * -(-reports.span // WEEK), reports.span)
+    suspects = reports.only(
+        (reports.count >= SMALLEST)
+        & (reports.count > 2 * same_days_before)
+        & (reports.count > TIMES_HIGHEST_BEFORE * reports.span * totals.ending(before, WEEK) / WEEK)
+    )
+    first = int(np.isnan(daily).argmin()) if len(daily) else 0
+    for day, span in zip(suspects.day, suspects.span, strict=True):
+        start, stop = max(day + 1 - span, first), day + 1
+        past, report, later = daily[first:start], daily[start:stop], daily[stop : stop + 4 * WEEK]
+        later = later[~np.isnan(later)]
+        if len(past) >= 2 * WEEK:
+            due = _due_if_backlog(past, report, later[:WEEK])
+        else:  # too early to have a past, so it is judged by looking back from what followed
+            due = _due_if_backlog(later[::-1], report, past[-WEEK:]) if len(later) >= 2 * WEEK else None
+        if due is not None:
+            mended = _returned(past, report)
+            mended = due if mended is None else mended
+            days = slice(stop - len(mended), stop)
+            series.why[days][daily[days] != mended] = Why.BACKLOG
+            daily[days] = mended
+
+
+def _due_if_backlog(past: Floats, report: Floats, later: Floats) -> Floats | None:
+    """What the report's days would have held without the backlog, or None if it is not one."""
+    count, rate = report.sum(), report.mean()
+    if rate <= TIMES_HIGHEST_BEFORE * past[-WEEK:].max():
+        return None
+    if len(later) and rate <= TIMES_MEDIAN_AFTER * np.median(later):
+        return None
+    if past[-2 * WEEK :].sum() < BUSY_WEEK and count > past.sum():
+        return None  # an outbreak out of nothing has no past to be a backlog of
+    due, noise = _project(past, len(report))
+    times = TIMES_DUE_WEEKLY if len(report) >= NEARLY_WEEKLY and not len(later) else TIMES_DUE
+    usual = max(due.sum(), len(report) * past[-WEEK:].mean() / 2)
+    margin = DEVIATIONS * np.sqrt(usual + 1 + (noise * usual) ** 2)
+    return due if count > max(times * usual, usual + margin) else None
+
+
+def _returned(past: Floats, report: Floats) -> Floats | None:
+    """The last weeks and the report's days with its count shared among them, if they lack about that much."""
+    best, mended = np.log(HELD_BACK_MATCH), None
+    for days in range(WEEK, min(3 * WEEK, len(past) - 2 * WEEK) + 1, WEEK):
+        due, _ = _project(past[:-days], days + len(report))
+        seen = np.r_[past[-days:], np.zeros(len(report))]
+        if seen.sum() >= (1 - HELD_BACK_SHARE) * due[:days].sum():
+            continue
+        mismatch = abs(np.log(report.sum() / (due - seen).sum()))
+        if mismatch < best:
+            lacking = np.maximum(due - seen, 0)
+            best, mended = mismatch, seen + report.sum() * lacking / lacking.sum()
+    return mended
+
+
+def _project(past: Floats, days: int) -> tuple[Floats, float]:
+    """The next days, from the last week's total, its growth and the weekday cycle, and the relative noise."""
+    weeks = past[-min(len(past) // WEEK, 4) * WEEK :].reshape(-1, WEEK) + 0.1
+    sums = weeks.sum(axis=1)
+    shares = weeks / sums[:, None]
+    cycle = shares.mean(axis=0)
+    noise = WEEK * np.sqrt(((shares - cycle) ** 2).sum() / ((WEEK - 1) * (len(weeks) - 1)))
+    growth = np.clip(sums[-1] / sums[-2], 0.5, 3.0)
+    ahead = np.arange(days)
+    return sums[-1] * cycle[ahead % WEEK] * growth ** np.minimum(1 + ahead // WEEK, 4), float(noise)

@@ -1,0 +1,69 @@
+"""Cleaning of one region's new cases or new deaths."""
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.series.backlogs import remove_backlogs
+from models.series.changes import Mended, Why
+from models.series.filling import fill_gaps, spread
+from models.series.reports import BUSY_WEEK, DUE_IN_SILENCE, Reports, find_reports, quiet_days
+from models.series.windows import WEEK, Totals
+
+# A negative count undoes the report before it if the two together leave this share of the usual count.
+UNDOING_LEAVES = 0.75
+# Closing zeros outside a series' habit are in doubt once this many counts were due during them.
+DUE_IN_UNUSUAL_SILENCE = 6.0
+
+
+def mend_counts(counts: Floats, declared: Ints) -> Mended:
+    """A daily series with no gaps, negative counts or backlogs, that ends where its reports do."""
+    why = np.where(np.isnan(counts), Why.MISSING_DAY, Why.UNCHANGED).astype(np.int8)
+    totals = Totals(np.maximum(counts, 0))
+    quiet = quiet_days(counts, totals)
+    reports = find_reports(counts, declared, quiet, totals)
+    reports = reports.only(reports.day <= _last_reported_day(reports, quiet, totals))
+    why[reports.day[-1] + 1 if len(reports.day) else 0 :] = Why.NOT_YET_REPORTED
+    reports = _without_negatives(reports)
+    daily = spread(reports, len(counts))
+    why[np.isnan(daily) & (why == Why.UNCHANGED)] = Why.IMPLAUSIBLE_VALUE
+    why[~np.isnan(daily) & (daily != counts)] = Why.REPORT_COVERS_SEVERAL_DAYS
+    why[counts < 0] = Why.NEGATIVE_COUNT
+    series = Mended(fill_gaps(daily), why, reports.cadence)
+    remove_backlogs(series, reports)
+    if (why == Why.BACKLOG).any():  # gaps may have been filled from a backlog, so fill them again
+        series.used[:] = fill_gaps(np.where(np.isnan(daily) & (why != Why.BACKLOG), np.nan, series.used))
+    return series
+
+
+def _last_reported_day(reports: Reports, quiet: Bools, totals: Totals) -> int:
+    """The day before closing zeros that mean "no report yet". Zeros of a fading epidemic are reports."""
+    loud = reports.only(~quiet[reports.day])
+    if not len(loud.day) or loud.day[-1] == reports.day[-1]:
+        return len(quiet)
+    last, window = int(loud.day[-1]), max(WEEK, int(loud.span[-1]))
+    silence = reports.day[-1] - last
+    latest, before, earlier = totals.ending(last - window * np.arange(3), window) / window
+    due = min(latest, (latest + before) / 2) * silence
+    habit = loud.span[loud.day > last - 4 * WEEK].max()
+    habitual = silence < loud.cadence or (silence < habit and due >= DUE_IN_SILENCE)
+    # One outburst in a quiet place is followed by real zeros; steady weeks are not.
+    steady = min(latest, before + earlier) * WEEK >= BUSY_WEEK
+    return last if habitual or (steady and due >= DUE_IN_UNUSUAL_SILENCE) else len(quiet)
+
+
+def _without_negatives(reports: Reports) -> Reports:
+    """A negative count either undoes the report before it, or hides its own days' count, which is lost."""
+    if reports.count.min(initial=0) >= 0:
+        return reports
+    day, span, count = reports.day, reports.span.copy(), reports.count.copy()
+    keep = count >= 0
+    for index in np.flatnonzero(~keep):
+        if index < 2 or not keep[index - 1] or day[index] - span[index] != day[index - 1]:
+            continue
+        earlier = slice(np.searchsorted(day, day[index - 2] - WEEK, side="right"), index - 1)
+        usual = np.maximum(count[earlier], 0).sum() / span[earlier].sum()
+        net, days = count[index - 1] + count[index], span[index - 1] + span[index]
+        if net >= UNDOING_LEAVES * usual * days:
+            count[index], span[index] = net, days
+            keep[index - 1 : index + 1] = False, True
+    return Reports(day, span, count).only(keep)

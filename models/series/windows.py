@@ -1,0 +1,40 @@
+"""Sums over runs of days, and other ways of looking back along a series."""
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+
+WEEK = 7
+
+
+class Totals:
+    """Sums of one series over any runs of days. NaN, and days outside the series, count as 0."""
+
+    def __init__(self, values: Floats) -> None:
+        self._running = np.zeros(len(values) + 1)
+        np.cumsum(np.where(np.isnan(values), 0.0, values), out=self._running[1:])
+
+    def ending(self, last: Ints, days: Ints | int) -> Floats:
+        """The sum of the `days` days that end with each day of `last`."""
+        return self._running.take(last + 1, mode="clip") - self._running.take(last + 1 - days, mode="clip")
+
+
+def days_unreported(series: Floats) -> Ints:
+    """How many NaN each row of a (region, day) series ends with."""
+    known = np.pad(~np.isnan(series), ((0, 0), (1, 0)), constant_values=True)
+    return known[:, ::-1].argmax(axis=1)
+
+
+def last_days(series: Floats, days: int, skip: Ints | int = 0) -> Floats:
+    """The `days` columns of each row that come before its last `skip`, with NaN before the series begins."""
+    padded = np.pad(series, ((0, 0), (1, 0)), constant_values=np.nan)
+    columns = series.shape[1] - np.reshape(skip, (-1, 1)) + np.arange(1 - days, 1)
+    return padded[np.arange(len(series))[:, None], np.maximum(columns, 0)]
+
+
+def total(values: Floats) -> Floats:
+    """The sum over the last axis, taken in order.
+
+    `np.sum` picks its order from the array's layout, so its last bit can depend on the batch.
+    """
+    return np.cumsum(values, axis=-1)[..., -1] if values.shape[-1] else np.zeros(values.shape[:-1])
