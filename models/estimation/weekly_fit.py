@@ -28,7 +28,7 @@ class WeeklyFit:
 def fit_weeks(weeks: Floats) -> WeeklyFit:
     """Fit (..., week) totals, newest first and NaN before the series begins.
 
-    Week k is expected to hold a share ∝ exp(-7·r·k), and the likeliest r matches the mean of k over the cases.
+    Week k holds a share ∝ exp(-7·r·k), and the likeliest r matches the mean of k over the cases.
     """
     age = np.arange(weeks.shape[-1])
     window = _window(weeks)

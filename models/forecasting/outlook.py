@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Bools, Floats
 from models.estimation.estimates import Estimates
 from models.series.cleaned import Cleaned
 
@@ -37,3 +37,4 @@ class Outlook:
     daily: Mapping[str, Floats]  # (region, day, quantile)
     weekly: Mapping[str, Floats]  # (region, week, quantile); cases and deaths
     next_week: Mapping[str, Floats]  # (region, quantile): cases and deaths in the 7 days from the origin
+    beds_observed: Bools  # (region,): beds were reported lately; else they are modelled only

@@ -33,17 +33,17 @@ class Completeness:
 def learn_completeness(sample: Reported, vintages: Vintages) -> Completeness:
     """Compare what earlier releases said of their last days with what is now said of those days."""
     unreported = int(days_unreported(sample.cases).min(initial=sample.cases.shape[1]))
-    last_date = sample.origin - timedelta(days=unreported + 1)
-    since = np.array([(last_date - day).days for day in vintages.last_dates], dtype=np.int64)
-    earlier = np.flatnonzero(since > 0)
+    newest = vintages.newest or sample.origin - timedelta(days=unreported + 1)
+    since = np.array([(newest - day).days for day in vintages.last_dates], dtype=np.int64)
+    skip = since + (sample.origin - newest).days - 1
+    earlier = np.flatnonzero((since > 0) & (skip >= 0))
 
     def shares(now: Floats, then: Floats) -> Floats:
         pairs = np.empty((2, len(earlier), len(now), AGES))
         for row, release in enumerate(earlier):
-            pairs[:, row] = last_days(then[release], AGES), last_days(now, AGES, unreported + since[release])
+            pairs[:, row] = last_days(then[release], AGES), last_days(now, AGES, skip[release])
         return _shares(pairs[0, ..., ::-1], pairs[1, ..., ::-1], since[earlier], vintages.event_dated)
 
-    newest = max([last_date, *vintages.last_dates])
     return Completeness(newest, shares(sample.cases, vintages.cases), shares(sample.deaths, vintages.deaths))
 
 

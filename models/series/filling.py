@@ -52,7 +52,7 @@ def _trend(reports: Reports) -> Floats:
 
 
 def _from_weekday(daily: Floats, gaps: Ints, lag: int) -> Floats:
-    """The count `lag` days earlier, times the change since then on the known days within a week of the gap."""
+    """The count `lag` days earlier, times the change since then on known days within a week of the gap."""
     padded = np.full(len(daily) + 2 * abs(lag), np.nan)
     padded[abs(lag) : -abs(lag)] = daily
     earlier = padded[abs(lag) - lag :][: len(daily)]

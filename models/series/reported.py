@@ -47,3 +47,4 @@ class Vintages:
     last_dates: tuple[date, ...]
     cases: Floats
     deaths: Floats
+    newest: date | None = None  # the source's last date, needed where the origin cuts the batch before it

@@ -125,7 +125,7 @@ def _catch_up_evidence(widest: Reports, usual: Ints, doubtful: Ints) -> Floats:
 
 
 def _widen_first(reports: Reports) -> Reports:
-    """The first count of a sparse series has no gap before it to show its span, so it takes the next one's."""
+    """The first count of a sparse series has no gap before it to show its span, so takes the next one's."""
     first = int((reports.count != 0).argmax())
     first = first if reports.day[first] - reports.day[0] == first else 0
     following = reports.span[first + 1 : first + 3]
