@@ -75,7 +75,8 @@ def _steps_per_day(model: Model, tables: Parameters) -> Ints:
         )
     # Shares of one rate may add up to a hair above it, which must not cost a step.
     needed = np.maximum(flow_rate / LONGEST_FLOW_STEP, max(leaving) / LONGEST_STAGE_STEP) - 1e-9
-    steps: Ints = np.maximum(np.ceil(needed), 1).astype(np.int64)
+    # Powers of two keep the groups of members few.
+    steps: Ints = 2 ** np.ceil(np.log2(np.maximum(needed, 1))).astype(np.int64)
     return steps
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.arrays import Floats
 from models.compartments.disease import Disease
-from models.compartments.integrator import integrate
+from models.compartments.integrator import Solution, integrate
 from models.compartments.model import Model, Parameters, Stage
 
 COMPARTMENTS = (
@@ -52,6 +52,20 @@ def run(
     depleted: S/N stays 1, and S, which may hold any finite number, has no effect. `p_fatal` is (member,) and
     replaces the disease's, as in `branch_shares`.
     """
+    solution = solve(disease, state, r0, population, days, p_fatal, keep=OBSERVED)
+    return Course(*daily_series(solution.values), final=solution.final[:, :-1])
+
+
+def solve(
+    disease: Disease,
+    state: Floats,
+    r0: Floats,
+    population: Floats,
+    days: int,
+    p_fatal: Floats | None = None,
+    keep: Sequence[str] = (),
+) -> Solution:
+    """Like `run`, but gives the compartments themselves, with `ISOLATED` after them."""
     unknown = np.isnan(population)
     _, w_severe, w_fatal = branch_shares(disease, p_fatal)
     parameters = {
@@ -62,8 +76,7 @@ def run(
         "to_fatal": w_fatal / disease.t_iso,
     }
     initial = np.column_stack([state, np.zeros(len(state))])
-    solution = integrate(_model(disease), initial, parameters, days, keep=OBSERVED)
-    return Course(*daily_series(solution.values), final=solution.final[:, :-1])
+    return integrate(_model(disease), initial, parameters, days, keep)
 
 
 def daily_series(values: Mapping[str, Floats]) -> tuple[Floats, Floats, Floats]:
@@ -84,6 +97,15 @@ def branch_shares(disease: Disease, p_fatal: Floats | float | None = None) -> tu
     fatal = np.clip(np.asarray(disease.p_fatal if p_fatal is None else p_fatal) / symptomatic, 0, 1)
     mild = np.minimum(disease.p_mild / symptomatic, 1 - fatal)
     return mild, 1 - fatal - mild, fatal
+
+
+def stages_before_isolation(disease: Disease, prefix: str = "") -> tuple[Stage, ...]:
+    """`prefix` names a further copy of these compartments."""
+    return (
+        Stage(f"{prefix}E1", f"{prefix}I1", 1 / disease.t_inc),
+        Stage(f"{prefix}E2", f"{prefix}I2", 1 / disease.t_inc),
+        Stage(f"{prefix}I1", "R1", 1 / disease.t_inf),
+    )
 
 
 def stages_after_isolation(disease: Disease) -> tuple[Stage, ...]:
@@ -123,9 +145,7 @@ def _model(disease: Disease) -> Model:
     # The branch shares differ between members, so they are flows: all of Q enters Mild, and they take theirs.
     flows = (("S", "E1"), ("S", "E2"), ("Mild", "Severe"), ("Mild", "Fatal"))
     stages = (
-        Stage("E1", "I1", 1 / disease.t_inc),
-        Stage("E2", "I2", 1 / disease.t_inc),
-        Stage("I1", "R1", 1 / disease.t_inf),
+        *stages_before_isolation(disease),
         Stage("I2", "Mild", 1 / disease.t_iso, tally=ISOLATED),
         *stages_after_isolation(disease),
     )

@@ -1,0 +1,1 @@
+"""Fitting a catalogue model to daily counts, with intervals."""

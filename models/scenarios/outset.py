@@ -1,0 +1,66 @@
+"""Where a scenario starts: one region's state, and how its ensemble departs from the base path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats
+from models.compartments import reproduction
+from models.compartments.disease import Disease
+from models.compartments.seir_u import COMPARTMENTS, INDEX
+from models.errors import ParameterError
+
+
+@dataclass(frozen=True)
+class Outset:
+    disease: Disease
+    state: Floats  # (compartment,) of SEIR_U, in true people
+    population: float
+    r_eff: float  # if nothing is done
+    deviations: Floats  # (member,) departures of R_eff
+    # R_eff means 1 + T_inf·r, as it does in estimates from data, rather than infections per infection.
+    by_doubling: bool = False
+    lag: int = 0  # days by which the state trails the calendar, and so before a measure acts on it
+    reported_share: float = 1.0  # reported cases and deaths for each of the model's
+    bed_share: float = 1.0
+
+    def calendar(self, days: int) -> Floats:
+        """For the middle of each of the model's days, the time at which its contacts really took place."""
+        return np.arange(days) + 0.5 - self.lag
+
+    def member_r0(self, r_eff: Floats) -> Floats:
+        """The (member, day) R0 around a base path of R_eff, were as many susceptible as at the outset."""
+        members, susceptible = r_eff + self.deviations[:, None], self.state[INDEX["S"]] / self.population
+        if self.by_doubling:
+            return reproduction.r0_from_growth(self.disease, (members - 1) / self.disease.t_inf, susceptible)
+        return reproduction.r0_from_r_eff(self.disease, np.maximum(members, 0), susceptible)
+
+    def refuse_the_past(self, owner: str, starts: tuple[int, ...]) -> None:
+        """The state already shows whatever was done before it, which must not be counted twice."""
+        if min(starts, default=0) < -self.lag:
+            raise ParameterError(
+                f"{owner} has a measure that starts on day {min(starts)}, and the starting state already "
+                f"includes all that was done before day {-self.lag}; give a later date, or a day number"
+            )
+
+
+def stated_outset(
+    disease: Disease,
+    deviations: Floats,
+    population: float,
+    r_eff: float,
+    *,
+    infectious: float,
+    latent: float = 0.0,
+    immune: float = 0.0,
+) -> Outset:
+    """From true numbers of people, split between the two branches by p_asym, with the hospitals empty."""
+    susceptible = population - infectious - latent - immune
+    if susceptible <= 0:
+        raise ParameterError("infectious, latent and immune must add up to less than the population")
+    state = np.zeros(len(COMPARTMENTS))
+    state[INDEX["S"]], state[INDEX["R1"]] = susceptible, immune
+    for stage, people in (("E", latent), ("I", infectious)):
+        state[INDEX[f"{stage}1"]] = people * disease.p_asym
+        state[INDEX[f"{stage}2"]] = people * (1 - disease.p_asym)
+    return Outset(disease, state, population, r_eff, deviations)

@@ -1,0 +1,102 @@
+"""Plans of one quarantine and one vaccination campaign, each followed until its epidemic is over."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Bools, Floats
+from models.compartments.integrator import BLOCK
+from models.compartments.reproduction import r_eff_from_r0
+from models.scenarios import vaccinated
+from models.scenarios.interventions import Quarantine, Vaccination, Vaccine
+from models.scenarios.outset import Outset
+
+LEG_DAYS = 60
+LONGEST_DAYS = 3650
+# An epidemic is over once it cannot grow and fewer than this share of people are infected or may yet die.
+OVER = 1e-6
+_UNRESOLVED = [
+    vaccinated.INDEX[name]
+    for name in ("E1", "E2", "I1", "I2", "vE1", "vE2", "vI1", "vI2", "Severe", "Fatal", "HospFatal")
+]
+
+
+@dataclass(frozen=True)
+class Plan:
+    quarantine: Quarantine
+    vaccination: Vaccination
+
+    @property
+    def restriction_days(self) -> int:
+        return self.quarantine.days or 0
+
+    @property
+    def last_day(self) -> int:
+        """Nothing changes after it."""
+        campaign = self.vaccination.coverage / (self.vaccination.pace or 1)
+        return max(self.quarantine.start + self.restriction_days, self.vaccination.start + int(campaign) + 1)
+
+
+@dataclass(frozen=True)
+class Tolls:
+    """Arrays are (plan, member), to the end of the epidemic or LONGEST_DAYS."""
+
+    deaths: Floats
+    peak_beds: Floats
+    peak_day: Floats
+
+
+def follow(outset: Outset, plans: Sequence[Plan], vaccine: Vaccine) -> Tolls:
+    """A member that can still grow is followed however few its cases are, so no rebound is missed."""
+    members = len(outset.deviations)
+    r0 = outset.member_r0(np.array(outset.r_eff))[:, 0]
+    plan_of, member_of = np.divmod(np.arange(len(plans) * members), members)
+    last_day = np.array([plan.last_day for plan in plans]) + outset.lag
+    time = outset.calendar(LONGEST_DAYS + LEG_DAYS)
+    state = vaccinated.unvaccinated(outset.state, len(plan_of))
+    deaths, peak_beds, peak_day = np.zeros((3, len(plan_of)))
+
+    going = np.arange(len(plan_of))
+    for first in range(0, LONGEST_DAYS, LEG_DAYS):
+        contacts, vaccinating = _measures(plans, time[first : first + LEG_DAYS], first <= last_day.max())
+        for rows in np.split(going, range(BLOCK, len(going), BLOCK)):
+            r0_now = r0[member_of[rows], None] * contacts[plan_of[rows]]
+            leg = vaccinated.advance(
+                outset.disease,
+                vaccine,
+                state[rows],
+                r0_now,
+                vaccinating[plan_of[rows]],
+                outset.population,
+                LEG_DAYS,
+            )
+            state[rows] = leg.final
+            deaths[rows] += leg.deaths.sum(axis=1)
+            highest = leg.beds.max(axis=1)
+            peak_day[rows] = np.where(
+                highest > peak_beds[rows], first + leg.beds.argmax(axis=1), peak_day[rows]
+            )
+            peak_beds[rows] = np.maximum(highest, peak_beds[rows])
+        going = going[~_is_over(outset, vaccine, state[going], r0[member_of[going]])]
+        if not len(going):
+            break
+    reported = deaths * outset.reported_share, peak_beds * outset.bed_share, peak_day
+    return Tolls(*(values.reshape(len(plans), members) for values in reported))
+
+
+def _measures(plans: Sequence[Plan], time: Floats, any_left: bool) -> tuple[Floats, Floats]:
+    """The (plan, day) share of contacts that is left, and share of the unvaccinated that is vaccinated."""
+    if not any_left:
+        return np.ones((len(plans), 1)), np.zeros((len(plans), 1))
+    contacts = {quarantine: quarantine.contacts(time) for quarantine in {plan.quarantine for plan in plans}}
+    shares = {campaign: campaign.daily_share(time) for campaign in {plan.vaccination for plan in plans}}
+    return np.array([contacts[p.quarantine] for p in plans]), np.array([shares[p.vaccination] for p in plans])
+
+
+def _is_over(outset: Outset, vaccine: Vaccine, state: Floats, r0: Floats) -> Bools:
+    """`r0` is that with no quarantine. Measures that are still to come could only lower R_eff further."""
+    susceptible = vaccinated.effective_susceptible(vaccine, state) / outset.population
+    cannot_grow = r_eff_from_r0(outset.disease, r0, susceptible) < 1
+    over: Bools = cannot_grow & (state[:, _UNRESOLVED].sum(axis=1) < OVER * outset.population)
+    return over

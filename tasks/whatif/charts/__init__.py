@@ -1,0 +1,1 @@
+"""Charts for `--plot`. Colours suit colour-blind readers, and line styles differ too."""
