@@ -34,17 +34,17 @@ class Column:
         texts = unified.chunk(0).dictionary if len(unified) else pa.array([], pa.string())
         narrow = np.min_scalar_type(len(texts))
         codes = [chunk.indices.to_numpy().astype(narrow) for chunk in unified.chunks]
-        # Quotes that follow a space are not taken off by the parser.
-        texts = pc.replace_substring_regex(texts, r'^ +"(.*)" *$', r"\1")
-        texts = pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _INVISIBLE, ""))
-        return cls(np.concatenate([np.empty(0, narrow), *codes]), texts)
+        return cls(np.concatenate([np.empty(0, narrow), *codes]), _trimmed(texts))
 
     def text(self, row: int) -> str:
         return str(self.texts[int(self.codes[row])].as_py())
 
     def matches(self, pattern: str) -> Mask:
         """The rows whose text holds the pattern, in any letter case."""
-        return as_mask(pc.match_substring_regex(self.texts, pattern, ignore_case=True))[self.codes]
+        return by_row(as_mask(pc.match_substring_regex(self.texts, pattern, ignore_case=True)), self.codes)
+
+    def filled(self) -> Mask:
+        return by_row(as_mask(pc.not_equal(self.texts, "")), self.codes)
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,10 @@ class Parsed:
         return self.values[self.codes]
 
     def stated(self) -> Mask:
-        return (~np.isnan(self.values))[self.codes]
+        return by_row(~np.isnan(self.values), self.codes)
 
     def wrong(self) -> Mask:
-        return np.isin(np.arange(len(self.values)), list(self.causes))[self.codes]
+        return by_row(np.isin(np.arange(len(self.values)), list(self.causes)), self.codes)
 
     def cause(self, row: int) -> str | None:
         return self.causes.get(int(self.codes[row]))
@@ -93,7 +93,8 @@ class Cells:
         """The rows that are not empty."""
         filled = np.zeros(self.size, bool)
         for column in self.columns.values():
-            filled |= column.matches(".")
+            if not filled.all():
+                filled |= column.filled()
         return filled
 
 
@@ -104,6 +105,22 @@ class Sheet(Protocol):
     header: list[str]
 
     def read(self, positions: Mapping[str, int]) -> Cells: ...
+
+
+def _trimmed(texts: pa.Array) -> pa.Array:
+    if pc.any(pc.starts_with(texts, " ")).as_py():
+        # Quotes that follow a space are not taken off by the parser.
+        texts = pc.replace_substring_regex(texts, r'^ +"(.*)" *$', r"\1")
+    if not pc.all(pc.ascii_is_printable(texts)).as_py():
+        texts = pc.replace_substring_regex(texts, _INVISIBLE, "")
+    return pc.utf8_trim_whitespace(texts)
+
+
+def by_row(flags: Mask, codes: Integers) -> Mask:
+    """A flag for each row from a flag for each text. In a clean column they are all alike."""
+    if flags.all() or not flags.any():
+        return np.full(len(codes), flags.any())
+    return flags[codes]
 
 
 def as_mask(flags: pa.Array) -> Mask:
@@ -119,6 +136,12 @@ def is_missing(texts: pa.Array) -> Mask:
 def shown(text: str) -> str:
     """A text from a file as a message quotes it: short, and with nothing that a terminal would obey."""
     return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def about_lines(cells: Cells, rows: Mask, what: str) -> tuple[str, ...]:
+    """A note that lists the lines of some rows, or no note if there are none."""
+    lines = list(dict.fromkeys(str(cells.line(row)) for row in np.flatnonzero(rows).tolist()))
+    return (f"{what}: line{'s' * (len(lines) > 1)} {listed(lines)}.",) if lines else ()
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:

@@ -97,13 +97,14 @@ def _settled(texts: list[str], place: str) -> list[date | None]:
     mark, year = example[2], "%Y" if len(example[4]) == 4 else "%y"
     if lead == 0 and day_first != month_first and any(match[2] != "." for match in matches):
         raise InputError(
-            f"{place} {shown(example[0])} could be day first or month first, and the other dates do not tell. "
+            f"{place} {shown(example[0])} could be day first or month first, and no other date tells. "
             f"Pass --date-format %d{mark}%m{mark}{year} or --date-format %m{mark}%d{mark}{year}."
         )
     year_first = [_valid(match[1], match[3], match[4]) for match in matches]
     if year == "%y" and all(year_first) and 10 * _span(year_first) < _span(dates):
         raise InputError(
-            f"{place} {shown(example[0])} may start with its year. If so, pass --date-format %y{mark}%m{mark}%d."
+            f"{place} {shown(example[0])} may start with its year. Pass --date-format %y{mark}%m{mark}%d "
+            "if so."
         )
     if lead and _half_swapped({day for day in dates if day}):
         raise InputError(
@@ -114,7 +115,7 @@ def _settled(texts: list[str], place: str) -> list[date | None]:
 
 
 def _half_swapped(dates: set[date]) -> bool:
-    """Whether scattered dates close up into a daily series once day and month are swapped where they can be."""
+    """Whether scattered dates close up into a daily series once day and month are swapped."""
     swapped = {day.replace(month=day.day, day=day.month) if day.day <= 12 else day for day in dates}
     return (
         len(swapped - dates) > 1 and len(swapped) > 0.8 * _span(swapped) and len(dates) < 0.6 * _span(dates)

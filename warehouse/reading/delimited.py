@@ -4,7 +4,7 @@ import csv
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,12 +12,12 @@ import pyarrow.csv as arrow_csv
 
 from warehouse.errors import CutShortError, InputError
 from warehouse.reading import limits
-from warehouse.reading.cells import Cells, Column, listed, shown
-from warehouse.reading.header import Header, split
+from warehouse.reading.cells import Cells, Column, Mask, about_lines, shown
+from warehouse.reading.header import Header
 from warehouse.reading.lines import TextFile
 
 TOTAL_LABEL = r"^(grand |sub)?(totals?|sum|всього|усього|разом|сума|підсумок|загалом|итого|всего)"
-_FOOTER = re.compile(TOTAL_LABEL + r"|^(source|note|джерел|приміт|[#*`©(])|: ", re.IGNORECASE)
+_FOOTER = re.compile(TOTAL_LABEL + r"\b|^(sources?\b|notes?\b|джерел|приміт|[#*`©(])|: ", re.IGNORECASE)
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 _MAX_UNEVEN_ROWS = 500_000
 
@@ -43,16 +43,19 @@ class DelimitedSheet:
         columns = {int(key): _fit_in(table[key], int(key), uneven) for key in table.column_names}
         long = [row for row, cells in uneven.items() if any(cells[len(self.header) :])]
         for position in beyond:
-            long += np.flatnonzero(columns[position].matches(".")).tolist()
+            long += np.flatnonzero(columns[position].filled()).tolist()
         cause = "more cells than the header has; a comma in a name or number needs quotes"
-        return Cells(
+        cells = Cells(
             self.name,
             {key: columns[position] for key, position in positions.items()},
             line,
             self.found.delimiter,
             dict.fromkeys(long, cause),
-            self.text.notes + self._short_rows(uneven, line),
         )
+        note = about_lines(
+            cells, self._short_rows(uneven, size), "Cells missing at the end were read as blank"
+        )
+        return replace(cells, notes=self.text.notes + note)
 
     def _parse(self, width: int, wanted: list[int]) -> tuple[pa.Table, dict[int, list[str]]]:
         """The rows that have `width` cells, and the others by their number."""
@@ -62,7 +65,8 @@ class DelimitedSheet:
         def keep(row: arrow_csv.InvalidRow) -> str:
             if len(uneven) >= _MAX_UNEVEN_ROWS or len(row.text) > limits.MAX_LINE_BYTES:
                 return "error"
-            uneven[row.number - 1] = [cell.strip() for cell in next(split([row.text], self.found.delimiter))]
+            cells = next(csv.reader([row.text], delimiter=self.found.delimiter, skipinitialspace=True))
+            uneven[row.number - 1] = [cell.strip() for cell in cells]
             return "skip"
 
         def parse(handler: Callable[[arrow_csv.InvalidRow], str] | None) -> pa.Table:
@@ -107,9 +111,9 @@ class DelimitedSheet:
     def _first_lines(self) -> list[int]:
         """The line on which each row starts, for a file with line breaks inside quotes."""
         starts = [self.found.last_line + 1]
-        with self.text.path.open(encoding="utf-8", newline="") as file:
-            file.buffer.seek(self.found.offset)
-            reader = csv.reader(file, delimiter=self.found.delimiter)
+        with self.text.path.open("rb") as file:
+            file.seek(self.found.offset)
+            reader = csv.reader(map(bytes.decode, file), delimiter=self.found.delimiter)
             try:
                 for row in reader:
                     if any("\n" in cell and self._holds_rows(cell) for cell in row):
@@ -142,15 +146,16 @@ class DelimitedSheet:
             and not _FOOTER.search(cells[0])
             and sum(len(other) == len(cells) and any(other[1:]) for other in uneven.values()) < 2
         )
-        if short or (re.search(f'(^|{re.escape(self.found.delimiter)})"[^"]*$', last) and last.count('"') % 2):
-            raise CutShortError(
-                f"{self.name}, line {self.text.lines}: the file is cut short in the middle of a row: {shown(last)}."
-            )
+        open_quote = last.count('"') % 2 and re.search(f'(^|{re.escape(self.found.delimiter)})"[^"]*$', last)
+        if short or open_quote:
+            place = f"{self.name}, line {self.text.lines}"
+            raise CutShortError(f"{place}: the file is cut short in the middle of a row: {shown(last)}.")
 
-    def _short_rows(self, uneven: dict[int, list[str]], line: Callable[[int], int]) -> tuple[str, ...]:
+    def _short_rows(self, uneven: dict[int, list[str]], size: int) -> Mask:
         named = max(position for position, name in enumerate(self.header) if name) + 1
-        short = [str(line(row)) for row, cells in uneven.items() if any(cells[1:]) and len(cells) < named]
-        return (f"Cells missing at the end of a row were read as blank: line {listed(short)}.",) * bool(short)
+        short = np.zeros(size, bool)
+        short[[row for row, cells in uneven.items() if any(cells[1:]) and len(cells) < named]] = True
+        return short
 
 
 def _fit_in(even: pa.ChunkedArray, position: int, uneven: dict[int, list[str]]) -> Column:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -27,11 +27,6 @@ class Header:
     last_line: int
     offset: int  # of the first byte after it
     row_width: int  # how many cells the first rows below it mostly have
-
-
-def split(lines: Iterator[str] | list[str], delimiter: str) -> Iterator[list[str]]:
-    """The cells of each row."""
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def find_header(path: Path, name: str, score: HeaderScore) -> Header:

@@ -1,17 +1,17 @@
 """Bring a text file to UTF-8 with `\\n` or `\\r\\n` line ends, copying it only if it is not so already."""
 
 import codecs
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
-import numpy as np
+import pyarrow as pa
 
 from warehouse.errors import CutShortError, InputError
 from warehouse.reading import limits
-from warehouse.reading.packaging import first_bytes
+from warehouse.reading.packaging import count_line_ends, first_bytes
 from warehouse.reading.text import code_page, marked_encoding
 
 _CHUNK = 2**18
@@ -38,14 +38,13 @@ def as_utf8(path: Path, name: str, stated: str | None, copy: Path) -> TextFile:
             return text
         return _transcribe(path, name, encoding or "utf-8", copy)
     except UnicodeError as error:
-        sample = b"" if encoding else _foreign_text(path)
-        if page := sample and code_page(sample):
+        if page := None if encoding else code_page(_foreign_text(path)):
             note = f"Read as Windows-{page[2:]}. If names look wrong, pass --encoding."
             try:
                 return replace(_transcribe(path, name, page, copy), notes=(note,))
             except UnicodeError:
                 encoding = page
-        raise _undecodable(path, name, encoding or "utf-8", sample) from error
+        raise _undecodable(path, name, encoding or "utf-8") from error
 
 
 def _checked(encoding: str) -> str:
@@ -69,13 +68,21 @@ def _survey(path: Path, name: str) -> TextFile | None:
     for chunk in _chunks(path):
         if b"\r" in chunk and _LONE_RETURN.search(chunk):
             return None
-        lines += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10)) + (not chunk.endswith(b"\n"))
+        lines += count_line_ends(chunk) + (not chunk.endswith(b"\n"))
         last_line = len(chunk) - chunk.rfind(b"\n", 0, -1) - 1
         limits.require_within(last_line, limits.MAX_LINE_BYTES, "bytes in a line", f"{name}, line {lines}")
         limits.require_within(lines, limits.MAX_ROWS, "rows", name)
         if not chunk.isascii():
-            chunk.decode()
+            _check_utf8(chunk)
     return TextFile(path, lines)
+
+
+def _check_utf8(chunk: bytes) -> None:
+    """Arrow checks several times faster than Python decodes."""
+    try:
+        pa.array([chunk], pa.binary()).cast(pa.string())
+    except pa.ArrowInvalid as error:
+        raise UnicodeError from error
 
 
 def _transcribe(path: Path, name: str, encoding: str, copy: Path) -> TextFile:
@@ -89,17 +96,11 @@ def _transcribe(path: Path, name: str, encoding: str, copy: Path) -> TextFile:
 
 def _foreign_text(path: Path) -> bytes:
     """Enough of the lines that are not ASCII to tell their encoding."""
-    sample = io.BytesIO()
-    for chunk in _chunks(path):
-        if not chunk.isascii() and sample.write(chunk) and sample.tell() > 4 * _CHUNK:
-            break
-    return sample.getvalue()
+    return b"".join(islice((chunk for chunk in _chunks(path) if not chunk.isascii()), 4))
 
 
-def _undecodable(path: Path, name: str, encoding: str, sample: bytes) -> InputError:
+def _undecodable(path: Path, name: str, encoding: str) -> InputError:
     """The refusal that names the first line that is not in `encoding`."""
-    import charset_normalizer
-
     line = 0
     with path.open(encoding=encoding, errors="replace") as file:
         try:
@@ -109,8 +110,7 @@ def _undecodable(path: Path, name: str, encoding: str, sample: bytes) -> InputEr
             text = ""
         if text.endswith("\ufffd") and text.count("\ufffd") == 1 and not file.read(1):
             return CutShortError(f"{name}, line {line + 1}: the file is cut short in the middle of a letter.")
-    guess = charset_normalizer.from_bytes(sample).best() if sample else None
     return InputError(
         f"{name}, line {line + 1}: the text is not valid {encoding}. Save the file as UTF-8, or name its "
-        f"encoding with --encoding{f' (it may be {guess.encoding})' if guess else ''}."
+        "encoding with --encoding."
     )

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from warehouse.errors import InputError
 from warehouse.reading import limits
-from warehouse.reading.cells import Cells, Parsed, as_mask, is_missing, shown
+from warehouse.reading.cells import Cells, Floats, Parsed, as_mask, is_missing, shown
 
 _PLAIN = r"^-?[0-9]{1,11}(\.0)?$"
 _ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # thousands, or three decimals
@@ -26,17 +26,20 @@ def parse_counts(cells: Cells, key: str, *, rounded: bool = False) -> Parsed:
     plain = as_mask(pc.match_substring_regex(column.texts, _PLAIN))
     values = np.full(len(column.texts), np.nan)
     values[plain] = column.texts.filter(plain).cast(pa.float64()).to_numpy()
-    indices = np.flatnonzero(~plain & ~is_missing(column.texts))
+    indices = np.flatnonzero(~plain)
+    indices = indices[~is_missing(column.texts.take(indices))]
     typed: list[str] = column.texts.take(indices).to_pylist()
     texts = [unicodedata.normalize("NFKC", text).translate({0x2212: "-", 0x2019: "'"}) for text in typed]
-    decimal_marks = _decimal_marks(texts)
-    if pc.any(pc.ends_with(column.texts.filter(plain), ".0")).as_py():
+    decimal_marks = _marks_with_three_decimals(texts)
+    if pc.any(pc.ends_with(column.texts, ".0")).as_py() or (
+        cells.delimiter == "," and (values >= 1000).any()
+    ):
         decimal_marks.add(".")
     if key != "population" and (unclear := _unclear(texts, values[plain], decimal_marks, cells.delimiter)):
         row = int(np.argmax(column.codes == indices[texts.index(unclear)]))
         raise InputError(
             f"{cells.place(row)}: {key} {shown(unclear)} could have thousands or decimals, and the rest of "
-            "the column does not tell. Save the numbers without separators."
+            "the column does not tell. Save the counts as whole numbers without separators."
         )
     causes = {}
     for index, text, original in zip(indices.tolist(), texts, typed, strict=True):
@@ -48,30 +51,25 @@ def parse_counts(cells: Cells, key: str, *, rounded: bool = False) -> Parsed:
     return Parsed(column.codes, values, causes)
 
 
-def _decimal_marks(texts: list[str]) -> set[str]:
-    """The marks that start a fraction somewhere in the column, more often than they surely group digits."""
-    votes = {".": 0, ",": 0}
-    for text in texts:
-        if not _ONE_GROUP.fullmatch(text) and (match := _NUMBER.fullmatch(text)):
-            if match["point"]:
-                votes[match["point"]] += 1
-            if match["group"] in votes:
-                votes[match["group"]] -= 1
-    return {mark for mark, count in votes.items() if count > 0}
+def _marks_with_three_decimals(texts: list[str]) -> set[str]:
+    """A column with 0.125 or 1234.000 has decimals in 1.000 too."""
+    matches = [_NUMBER.fullmatch(text) for text in texts if not _ONE_GROUP.fullmatch(text)]
+    return {match["point"] for match in matches if match and len(match["fraction"] or "") == 3}
 
 
-def _unclear(texts: list[str], plain: np.ndarray, decimal_marks: set[str], delimiter: str) -> str | None:
+def _unclear(texts: list[str], plain: Floats, decimal_marks: set[str], delimiter: str) -> str | None:
     """A number such as 1.234 or 12,000 that nothing in its column settles."""
     matches = [match for text in texts if (match := _ONE_GROUP.fullmatch(text))]
     matches = [match for match in matches if match[1] not in decimal_marks]
     several_groups = any(re.search(r"\d([.,])\d{3}\1\d", text) for text in texts)
     if not matches or several_groups or (plain >= 100).any():
         return None
-    mark = matches[0][1]
+    example, mark = matches[0][0], matches[0][1]
     if delimiter == ",":  # where the comma separates cells, the point is the decimal mark
-        return matches[0][0] if mark == "." else None
+        return example if mark == "." else None
     only_zeros = not len(plain) and all(match[0].endswith("000") for match in matches)
-    return matches[0][0] if only_zeros else None
+    fractions = any(re.search(rf"[{mark}]\d?[1-9]$", text) for text in texts)
+    return example if only_zeros or fractions else None
 
 
 def _value(text: str, decimal_marks: set[str]) -> float:

@@ -1,13 +1,16 @@
 """Take tables out of gz, zip and xlsx files, which are told by their first bytes and not by their names."""
 
 import gzip
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
+
+import numpy as np
 
 from warehouse.errors import CutShortError, InputError
 from warehouse.reading import limits
@@ -22,7 +25,10 @@ _UNSUPPORTED = {
     b"\x28\xb5\x2f\xfd": "a zstd archive",
     b"BZh91AY": "a bzip2 archive",
 }
+_GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _MAX_DEPTH = 3
+_SALVAGED_BYTES = 2**16
 
 
 def first_bytes(path: Path, name: str) -> bytes:
@@ -31,6 +37,31 @@ def first_bytes(path: Path, name: str) -> bytes:
             return file.read(4096)
     except OSError as error:
         raise unreadable(name, error) from error
+
+
+def count_line_ends(chunk: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+
+
+def refuse_unsupported(head: bytes, name: str) -> None:
+    for magic, kind in _UNSUPPORTED.items():
+        if head.startswith(magic):
+            raise InputError(f"{name}: this is {kind}. Save it as CSV, xlsx or Parquet.")
+
+
+def salvage(path: Path) -> bytes:
+    """The first lines of a text that was cut short, even inside a gz or a zip that cannot be opened."""
+    with path.open("rb") as file:
+        data = file.read(_SALVAGED_BYTES)
+    with suppress(zlib.error, struct.error):
+        if data.startswith(_GZIP):
+            data = zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(data, _SALVAGED_BYTES)
+        elif data.startswith(_ZIP):
+            method, name_length, extra_length = struct.unpack_from("<8xH16xHH", data)
+            data = data[30 + name_length + extra_length :]
+            if method == zipfile.ZIP_DEFLATED:
+                data = zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, _SALVAGED_BYTES)
+    return data[: data.rfind(b"\n") + 1]
 
 
 class Unpacker:
@@ -45,14 +76,11 @@ class Unpacker:
         """The text and Parquet files inside `path`, or `path` itself, each with its name for messages."""
         limits.require_within(depth, _MAX_DEPTH, "layers of packing", name)
         head = first_bytes(path, name)
-        for magic, kind in _UNSUPPORTED.items():
-            if head.startswith(magic):
-                raise InputError(f"{name}: this is {kind}. Save it as CSV, xlsx or Parquet.")
         with _archive_errors(name):
-            if head.startswith(b"\x1f\x8b"):
+            if head.startswith(_GZIP):
                 with gzip.open(path) as stream:
                     inner = [(self._copy(stream, name), name)]
-            elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            elif head.startswith(_ZIP):
                 inner = self._unzip(path, name)
             else:
                 limits.require_within(path.stat().st_size, limits.MAX_UNPACKED_BYTES, "bytes unpacked", name)
@@ -88,13 +116,16 @@ class Unpacker:
     def _copy(self, stream: IO[bytes] | BufferedIOBase, name: str) -> Path:
         target = self._new_file(name)
         with target.open("wb") as file:
-            unbroken = 0
+            lines = unbroken = 0
             while chunk := stream.read(2**18):
                 self._bytes += len(chunk)
                 limits.require_within(self._bytes, limits.MAX_UNPACKED_BYTES, "bytes unpacked", name)
-                # Stop at once for gigabytes of one character.
-                unbroken = 0 if b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
-                limits.require_within(unbroken // 64, limits.MAX_LINE_BYTES, "bytes in a line", name)
+                # Stop early for gigabytes of one character. Parquet too may go a long way without a line end.
+                lines += (line_ends := count_line_ends(chunk))
+                limits.require_within(lines, limits.MAX_ROWS, "rows", name)
+                unbroken = 0 if line_ends or b"\r" in chunk else unbroken + len(chunk)
+                if unbroken > 64 * limits.MAX_LINE_BYTES:
+                    limits.require_within(unbroken, limits.MAX_LINE_BYTES, "bytes in a line", name)
                 file.write(chunk)
         return target
 

@@ -57,5 +57,7 @@ def _as_text(values: pa.Array) -> pa.Array:
     if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         # A fourth decimal keeps 1.234 from being read as thousands.
         texts = pc.replace_substring_regex(texts, r"(\.\d{3})$", r"\10")
-    indices = encoded.indices.cast(pa.int32()).fill_null(len(texts))
-    return pa.DictionaryArray.from_arrays(indices, pa.concat_arrays([texts, pa.array([""])]))
+    indices = encoded.indices.cast(pa.int32())
+    if indices.null_count:
+        indices, texts = indices.fill_null(len(texts)), pa.concat_arrays([texts, pa.array([""])])
+    return pa.DictionaryArray.from_arrays(indices, texts, safe=False)

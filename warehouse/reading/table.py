@@ -14,7 +14,7 @@ from warehouse.reading.cells import Cells, Sheet, as_mask, listed
 from warehouse.reading.delimited import DelimitedSheet
 from warehouse.reading.header import HeaderScore, find_header
 from warehouse.reading.lines import as_utf8
-from warehouse.reading.packaging import Unpacker, first_bytes
+from warehouse.reading.packaging import Unpacker, first_bytes, refuse_unsupported
 from warehouse.reading.parquet import ParquetSheet
 
 
@@ -57,7 +57,9 @@ def read_cells(sheet: Sheet, positions: Mapping[str, int]) -> Cells:
 
 
 def _sheet(path: Path, name: str, encoding: str | None, score: HeaderScore, copy: Path) -> Sheet:
-    if first_bytes(path, name).startswith(b"PAR1"):
+    head = first_bytes(path, name)
+    refuse_unsupported(head, name)
+    if head.startswith(b"PAR1"):
         return ParquetSheet(path, name)
     text = as_utf8(path, name, encoding, copy)
     return DelimitedSheet(name, text, find_header(text.path, name, score))

@@ -38,7 +38,9 @@ def read_text(path: Path) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: the encoding is unclear. Save it as UTF-8.") from error
         text = data.decode(encoding)
-    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+    # Text that was copied from a web page brings its code fence and no-break spaces with it.
+    return re.sub(r"(?m)^```\w*$", "", text).replace("\xa0", " ")
 
 
 def unreadable(name: str, error: OSError) -> InputError:

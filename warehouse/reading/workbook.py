@@ -22,7 +22,7 @@ def sheets_as_csv(path: Path, name: str, new_file: Callable[[], Path]) -> list[t
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             for sheet in sheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # the stated size is often wrong
+                sheet.reset_dimensions()  # the stated size is often wrong
                 label = name if len(sheets) == 1 else f"{name} (sheet {sheet.title!r})"
                 found.append((_write(sheet.iter_rows(values_only=True), new_file(), label), label))
         except (ParseError, LookupError, ValueError, TypeError) as error:

@@ -20,8 +20,8 @@ def resolve_column(
     have rows for the same dates, which shows that they are two places and not two spellings.
     """
     codes = {name: code for name in names if (code := ukraine.find(name))}
-    if len(codes) < min(10, len(names) / 10):  # Odessa, among the towns of Texas
-        codes = {name: code for name, code in codes.items() if code == ukraine.COUNTRY}
+    if len(codes) < min(10, len(names) / 4):  # Lviv among other towns, or Odessa among those of Texas
+        codes = {name: code for name, code in codes.items() if not ukraine.could_be_town(name)}
     codes |= _kyiv_oblast(codes, side_by_side)
     codes |= {name: code for name in names if name not in codes and (code := subdivision_code(name))}
     rest = [name for name in names if name not in codes]

@@ -55,6 +55,13 @@ def is_bare_kyiv(text: str) -> bool:
     return len(parts) == 1 and KYIV_OBLAST in _index().get(_key(parts), []) and find(text) == KYIV_CITY
 
 
+def could_be_town(text: str) -> bool:
+    """Whether an oblast's name is just that of its main town: `Lviv`, but not `Lvivska` or `Lviv oblast`."""
+    parts = words(text)
+    marked = _OBLAST_WORDS.intersection(parts) or _key(parts).endswith(("ka", "kaia"))
+    return not marked and find(text) not in (COUNTRY, *_CITIES)
+
+
 def _key(parts: list[str]) -> str:
     # Digits are kept as typed, or UA-77 would sound like UA-7.
     return "".join(sound(part) if part.isalpha() else part for part in parts if part not in _FILLERS)

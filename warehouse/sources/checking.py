@@ -1,5 +1,6 @@
 """Sort a table's rows into data, rows that are no part of the table, and bad rows."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from warehouse.errors import InputError
 from warehouse.reading import limits
-from warehouse.reading.cells import Cells, Column, Mask, Parsed, listed
+from warehouse.reading.cells import Cells, Column, Mask, Parsed, about_lines
 from warehouse.reading.dates import as_date, parse_dates
 from warehouse.reading.delimited import TOTAL_LABEL
 from warehouse.reading.numbers import parse_counts
@@ -37,19 +38,20 @@ class Checked:
 
     def cause(self, row: int) -> str:
         causes = (self.cells.broken.get(row), *(column.cause(row) for column in self.parsed.values()))
-        blank = [
-            key
-            for key in _DATES
-            if key in self.parsed and not self.parsed[key].take(np.array([row])).stated()[0]
-        ]
-        return next(filter(None, causes), f"{blank[0] if blank else 'region'} is missing")
+        blank = [key for key, column in self.parsed.items() if np.isnan(column.values[column.codes[row]])]
+        if not re.search(NAMED, self.cells.columns["region"].text(row)):
+            blank.insert(0, "region")
+        return next(filter(None, causes), None) or f"{blank[0]} is missing"
 
     def set_aside(self) -> tuple[BadRow, ...]:
         """The bad rows, if they are few: up to 5 or 2% of the rows, and never over a quarter."""
         rows = np.flatnonzero(self.bad)
         total = len(rows) + int(self.good.sum())
         if len(rows) > min(max(5, 0.02 * total), total / 4):
-            first = "; ".join(f"line {self.cells.line(row)}: {self.cause(row)}" for row in rows[:3].tolist())
+            examples = dict.fromkeys(
+                f"line {self.cells.line(row)}: {self.cause(row)}" for row in rows[:3].tolist()
+            )
+            first = "; ".join(examples)
             raise InputError(f"{self.cells.name}: {len(rows):,} of {total:,} rows cannot be used. {first}.")
         if not total:
             raise InputError(f"{self.cells.name}: no row has a date and a count.")
@@ -58,6 +60,8 @@ class Checked:
 
 def check_rows(cells: Cells, options: ReadOptions, *, rounded: tuple[str, ...] = ("population",)) -> Checked:
     """Parse every column but those of text. `rounded` names the counts that may have fractions."""
+    if not cells.size:
+        raise InputError(f"{cells.name}: no row has a count.")
     dates = {
         key: parse_dates(cells, key, options.date_format, options.today)
         for key in _DATES
@@ -78,8 +82,7 @@ def check_rows(cells: Cells, options: ReadOptions, *, rounded: tuple[str, ...] =
     for column in dates.values():
         sound &= column.stated()
     for column in counts.values():
-        if column.causes:
-            sound &= ~column.wrong()
+        sound &= ~column.wrong()
     return Checked(cells, dates | counts, sound & ~ignored, ~sound & ~ignored, cells.notes + notes)
 
 
@@ -97,26 +100,18 @@ def _outside_table(cells: Cells, dates: Parsed, counted: Mask) -> tuple[Mask, tu
     totals = region.matches(TOTAL) | cells.columns["date"].matches(TOTAL)
     if not (dated & ~totals).any():
         totals &= ~dated  # a lone series that is called Total
-    body = np.flatnonzero((dated | counted & region.matches(NAMED)) & ~totals)
-    edge = np.ones(cells.size, bool)
-    edge[slice(body[0], body[-1] + 1) if len(body) else slice(None)] = False
+    body = (dated | counted & region.matches(NAMED)) & ~totals
     filled = cells.filled()
-    remarks = edge & filled & ~totals
+    remarks = filled & ~totals
+    remarks[np.argmax(body) : cells.size - np.argmax(body[::-1])] = False
+    future = {index: cause for index, cause in dates.causes.items() if cause.endswith("future")}
+    prepared = ~counted & replace(dates, causes=future).wrong()  # for days to come
+    remarks &= ~prepared
     if remarks.sum() > _MOST_REMARKS:
         remarks[:] = False
-    # Rows prepared for days to come, or with a region and nothing else.
-    future = replace(
-        dates, causes={index: why for index, why in dates.causes.items() if why.endswith("future")}
-    )
-    unused = ~counted & (
-        future.wrong() | ~cells.columns["date"].matches(".") & ~region.matches(r"\d.*\d{4}|\d{4}.*\d")
-    )
-    notes = []
-    for rows, what in ((totals, "totals"), (remarks & ~future.wrong(), "remarks around the table")):
-        if rows.any():
-            lines = list(dict.fromkeys(str(cells.line(row)) for row in np.flatnonzero(rows).tolist()))
-            notes.append(f"Left out as {what}: line {listed(lines)}.")
-    return ~filled | totals | remarks | unused, tuple(notes)
+    notes = about_lines(cells, totals, "Left out as totals")
+    notes += about_lines(cells, remarks, "Left out as remarks around the table")
+    return ~filled | totals | remarks | prepared, notes
 
 
 def _without_strays(dates: Parsed, rows: Mask, file: str) -> Parsed:

@@ -1,7 +1,7 @@
 """Which column is which: the headers of each layout, and the user's own with `--column`."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 
 from warehouse.errors import InputError
@@ -18,7 +18,7 @@ class Layout:
     name: str
     source: str
     headers: Mapping[str, str]
-    needs: tuple[str, ...] = field(default=())
+    needs: tuple[str, ...] = ()
 
     def keys(self, column: str) -> list[str]:
         return [key(header) for header in self.headers[column].split(",")]
@@ -47,20 +47,27 @@ class Layout:
 
 
 COUNTRY_HEADERS = "country,country name,country code,iso code,iso3,iso2,країна"
+NEW_HEADERS = {
+    "cases": "new cases,cases new,daily cases,new confirmed,нові випадки,нових випадків,випадки за добу,"
+    "випадків за добу",
+    "deaths": "new deaths,deaths new,daily deaths,нові смерті,нових смертей,смерті за добу,померло за добу",
+}
+WEEK_END_HEADERS = "week end,week ending"
 _REGION = (
     "region,область,регіон,region code,region name,oblast,назва області,назва регіону,код регіону,регион,"
-    f"district,район,county,province,state,location,location name,area,place,territory,{COUNTRY_HEADERS},entity"
+    "district,район,county,province,state,location,location name,area,place,territory,"
+    f"{COUNTRY_HEADERS},entity"
 )
-_DATE = "date,дата,report date,date reported,reporting date,daterep,звітна дата,дата звіту,week end,week ending,day,день"
-NEW_HEADERS = {
-    "cases": "new cases,daily cases,new confirmed,нові випадки,нових випадків,випадки за добу,випадків за добу",
-    "deaths": "new deaths,daily deaths,нові смерті,нових смертей,смерті за добу,померло за добу",
-}
-_CASES = "cases,випадки,випадків,кількість випадків,confirmed,confirmed cases,підтверджені випадки,підтверджено,захворіло,случаи"
+_DATE = (
+    "date,дата,report date,date reported,reporting date,daterep,звітна дата,дата звіту,"
+    f"{WEEK_END_HEADERS},day,день"
+)
+_CASES = (
+    "cases,випадки,випадків,кількість випадків,confirmed,confirmed cases,підтверджені випадки,підтверджено,"
+    "захворіло,случаи"
+)
 _DEATHS = "deaths,смерті,смертей,кількість смертей,померло,померлі,померлих,летальні випадки,смерти"
-_BEDS = (
-    "hospital beds,beds,beds occupied,hosp patients,in hospital,ліжка,зайняті ліжка,зайнято ліжок,у лікарні"
-)
+_BEDS = "hospital beds,beds,beds occupied,hosp patients,in hospital,ліжка,зайняті ліжка,у лікарні"
 _POPULATION = "population,pop,населення,чисельність населення,кількість населення,население"
 
 
@@ -178,6 +185,6 @@ def describe(sheet: Sheet) -> str:
 
 def lacking(sheet: Sheet, columns: list[str], advice: str = "") -> InputError:
     return InputError(
-        f"{sheet.name}: it lacks the column{'s' * (len(columns) > 1)} {', '.join(columns)}; {describe(sheet)}. "
-        f"Name yours with --column NAME=HEADER.{advice}"
+        f"{sheet.name}: it lacks the column{'s' * (len(columns) > 1)} {', '.join(columns)}; "
+        f"{describe(sheet)}. Name yours with --column NAME=HEADER.{advice}"
     )

@@ -33,11 +33,11 @@ def read_list(path: Path, name: str, options: ReadOptions, layout: columns.Layou
         columns.check_unique(sheet, positions)
         cells = read_cells(sheet, positions)
     limits.require_within(cells.size, 5 * limits.MAX_REGIONS, "rows", name)
-    region = cells.columns["region"]
-    totals = region.matches(TOTAL)
-    if "date" in cells.columns:
-        totals &= ~cells.columns["date"].matches(".")
-    rows, named = np.flatnonzero(cells.filled() & ~totals).tolist(), region.matches(NAMED)
+    named = cells.columns["region"].matches(NAMED)
+    # A last row of sums, or the code fence of a table that was copied from a page.
+    labels = [column.matches(f"{TOTAL}|^```") for column in cells.columns.values()]
+    dated = cells.columns["date"].matches(r"\d") if "date" in cells.columns else False
+    rows = np.flatnonzero(cells.filled() & ~(np.logical_or.reduce(labels) & ~np.asarray(dated))).tolist()
     for row in rows:
         if cause := cells.broken.get(row, "" if named[row] else "region is missing"):
             raise InputError(f"{cells.place(row)}: {cause}.")

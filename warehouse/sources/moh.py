@@ -6,7 +6,7 @@ import numpy as np
 
 from warehouse.errors import InputError
 from warehouse.reading import limits
-from warehouse.reading.cells import Cells, Floats, Integers, Mask, listed
+from warehouse.reading.cells import Cells, Floats, Integers, Mask, about_lines, by_row, listed
 from warehouse.regions import ukraine
 from warehouse.sources.checking import NAMED, Checked, check_rows
 from warehouse.sources.columns import MOH_DYNAMICS, MOH_TOTALS
@@ -25,7 +25,7 @@ def read_dynamics(cells: Cells, options: ReadOptions) -> Reading:
     dates = checked.parsed["date"]
     good_days = dates.values[np.flatnonzero(np.bincount(dates.codes[checked.good]))]
     first, span = int(good_days.min()), int(np.ptp(good_days)) + 1
-    in_span = ((dates.values >= first) & (dates.values < first + span))[dates.codes]
+    in_span = by_row((dates.values >= first) & (dates.values < first + span), dates.codes)
     rows = checked.good | checked.bad & in_span & _of_good_regions(checked)
     places = _places(checked, rows)
     size = len(places.regions) * span
@@ -53,41 +53,38 @@ def read_dynamics(cells: Cells, options: ReadOptions) -> Reading:
 
 
 def read_totals(cells: Cells, options: ReadOptions) -> Reading:
-    """One snapshot of running totals. A total that lacks a row would read as a fall, so it is left missing."""
+    """One snapshot of running totals, dated by its latest row.
+
+    A total that lacks a row would read as a fall. So a row counts even if its date is bad, and a region
+    with an unreadable count gets no totals from this snapshot.
+    """
     checked = _check(cells, options)
     checked.set_aside()  # refuses a file with many bad rows, even if only their dates are bad
+    rows = checked.good | checked.bad
     readable = np.logical_and.reduce([checked.parsed[key].stated() for key in _COUNTS])
     readable[list(cells.broken)] = False
-    undated = checked.bad & readable & cells.columns["region"].matches(NAMED)
-    latest = int(
-        checked.parsed["date"]
-        .take((checked.good | checked.bad) & checked.parsed["date"].stated())
-        .full()
-        .max()
-    )
-    notes = _about_lines(cells, undated, "Counted despite a bad date")
-    checked = replace(checked, good=checked.good | undated, bad=checked.bad & ~undated)
-    rows = checked.good | checked.bad
+    readable &= cells.columns["region"].matches(NAMED)
+    notes = about_lines(cells, checked.bad & readable, "Counted despite a bad date")
+    checked = replace(checked, good=rows & readable, bad=rows & ~readable)
+    set_aside = checked.set_aside()
     places = _places(checked, rows)
     _refuse_homeless(checked, places, rows)
-    counts = {}
+    counts: dict[str, Floats] = {}
     for key in _COUNTS:
-        values = checked.parsed[key].full()
-        values[list(cells.broken)] = np.nan
-        counts[key] = np.bincount(places.index, values[rows])
-        if lost := [places.regions[index] for index in np.flatnonzero(np.isnan(counts[key]))]:
-            lines = rows & np.isnan(values)
-            notes += _about_lines(
-                cells, lines, f"No total of {key} for {listed(lost)}, as a count is unreadable"
-            )
-    count = len(places.regions)
+        values = np.where(readable, checked.parsed[key].full(), np.nan)
+        counts[key] = np.bincount(places.index, values[rows]).astype(np.float64)
+    if lost := [places.regions[index] for index in np.flatnonzero(np.isnan(counts["cases"]))]:
+        notes += (
+            f"No totals were taken for {listed(lost)}: without the rows set aside they would be short.",
+        )
+    latest = np.full(len(places.regions), int(np.nanmax(checked.parsed["date"].take(rows).full())))
     return Reading(
         MOH_TOTALS.name,
         MOH_TOTALS.source,
-        Series({"region": np.arange(count), "date": np.full(count, latest)}, counts).table(places.regions),
+        Series({"region": np.arange(len(latest)), "date": latest}, counts).table(places.regions),
         places.table(),
         running_totals=True,
-        set_aside=checked.set_aside(),
+        set_aside=set_aside,
         notes=checked.notes + places.notes + notes,
     )
 
@@ -96,12 +93,12 @@ def _check(cells: Cells, options: ReadOptions) -> Checked:
     """Check the rows, and leave out any for the whole country, which would be counted twice."""
     checked = check_rows(cells, options)
     for key in _COUNTS:
-        if checked.good.any() and not checked.parsed[key].take(checked.good).stated().any():
+        if checked.good.any() and not (checked.parsed[key].stated() & checked.good).any():
             raise InputError(f"{cells.name}: the column of {key} is empty.")
     names = names_in(cells.columns["region"], cells.name)
     codes = [code for code, name in names.items() if ukraine.find(name) == ukraine.COUNTRY]
     national = np.isin(cells.columns["region"].codes, codes)
-    notes = checked.notes + _about_lines(cells, national, "Left out as national totals")
+    notes = checked.notes + about_lines(cells, national, "Left out as national totals")
     return replace(checked, good=checked.good & ~national, bad=checked.bad & ~national, notes=notes)
 
 
@@ -115,7 +112,7 @@ def _places(checked: Checked, rows: Mask) -> Places:
 
 def _of_good_regions(checked: Checked) -> Mask:
     column = checked.cells.columns["region"]
-    return (np.bincount(column.codes[checked.good], minlength=len(column.texts)) > 0)[column.codes]
+    return by_row(np.bincount(column.codes[checked.good], minlength=len(column.texts)) > 0, column.codes)
 
 
 def _refuse_homeless(checked: Checked, places: Places, rows: Mask) -> None:
@@ -140,9 +137,4 @@ def _sum_stated(slots: Integers, values: Floats, size: int) -> Floats:
 
 def _blank_counts(checked: Checked) -> tuple[str, ...]:
     blank = np.logical_or.reduce([~checked.parsed[key].stated() for key in _COUNTS])
-    return _about_lines(checked.cells, checked.good & blank, "A blank count adds nothing to its day")
-
-
-def _about_lines(cells: Cells, rows: Mask, what: str) -> tuple[str, ...]:
-    lines = [str(cells.line(row)) for row in np.flatnonzero(rows).tolist()]
-    return (f"{what}: line {listed(lines)}.",) * bool(lines)
+    return about_lines(checked.cells, checked.good & blank, "A blank count adds nothing to its day")

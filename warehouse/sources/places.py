@@ -35,7 +35,7 @@ class Places:
 
 def as_counts(values: Floats) -> pa.Array:
     """Whole numbers with NaN for missing, as int64 with nulls."""
-    return pa.array(values, from_pandas=True).cast(pa.int64())
+    return pa.array(values, from_pandas=True).cast(pa.int64(), safe=False)
 
 
 def names_in(column: Column, file: str) -> dict[int, str]:

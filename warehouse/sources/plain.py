@@ -10,7 +10,7 @@ from warehouse.regions.countries import is_aggregate
 from warehouse.regions.lookup import english_name
 from warehouse.sources.cadence import WEEK, days_covered
 from warehouse.sources.checking import check_rows
-from warehouse.sources.columns import COUNTRY_HEADERS, PLAIN, is_one_of
+from warehouse.sources.columns import COUNTRY_HEADERS, PLAIN, WEEK_END_HEADERS, is_one_of
 from warehouse.sources.places import find_places
 from warehouse.sources.reading import Reading, ReadOptions
 from warehouse.sources.series import Series, one_row_a_day
@@ -28,7 +28,7 @@ def read_plain(cells: Cells, headers: Mapping[str, str], options: ReadOptions) -
         said_countries=is_one_of(headers["region"], COUNTRY_HEADERS),
     )
     series, population = one_row_a_day(checked, places)
-    if all(np.isnan(values).all() for values in series.counts.values()):
+    if np.isnan(series.counts["cases"]).all():
         raise InputError(f"{cells.name}: the column of cases is empty.")
     totals, notes = columns_of_totals(series, headers, options.running_totals, cells.name)
     running = totals == {"cases", "deaths"} & series.counts.keys()
@@ -53,7 +53,7 @@ def read_plain(cells: Cells, headers: Mapping[str, str], options: ReadOptions) -
 
 
 def _days(series: Series, date_header: str) -> Integers | int:
-    days = WEEK if is_one_of(date_header, "week end,week ending") else days_covered(series)
+    days = WEEK if is_one_of(date_header, WEEK_END_HEADERS) else days_covered(series)
     if (stated := series.counts.get("days")) is None:
         return days
     return np.where(np.isnan(stated), days, stated).astype(np.int32)

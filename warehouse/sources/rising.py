@@ -36,15 +36,21 @@ def falls_and_rises(series: Series, key: str) -> tuple[int, int]:
 
 def shape_of_cases(series: Series) -> Shape:
     falls, rises = falls_and_rises(series, "cases")
-    if rises < _FEWEST_RISES or falls > 0.04 * rises:  # a real total is corrected downwards now and then
+    if rises < 3 or falls > rises / 5:
         return Shape.NEW_COUNTS
     runs = _sample(series)
-    if not runs:
-        return Shape.NEW_COUNTS
-    growing = sum(len(values) for dates, values in runs if _is_growth(dates, values))
-    if growing > sum(len(values) for _, values in runs) / 2:
+    length = sum(len(values) for _, values in runs)
+    if not runs or (rises < _FEWEST_RISES and (falls or length < 2 * _FEWEST_RISES - 2)):
+        return Shape.NEW_COUNTS if falls or rises < 5 else Shape.GROWTH  # too short to judge
+    expected = sum(_expected_falls(values) for _, values in runs)
+    seen = sum(int((np.diff(values) < 0).sum()) for _, values in runs)
+    from_nothing = sum(starts_from_nothing(values) for _, values in runs) > len(runs) / 2
+    if falls > rises / 25:  # totals that were corrected downwards still fall less often than counts would
+        return Shape.UNCLEAR if expected > 2 * seen or from_nothing else Shape.NEW_COUNTS
+    if sum(len(values) for dates, values in runs if _is_growth(dates, values)) > length / 2:
         return Shape.GROWTH
-    sure = rises >= _RISES_TO_BE_SURE and _surely_totals([values for _, values in runs])
+    telling = expected >= 5 + 3 * seen or from_nothing
+    sure = telling and rises >= _RISES_TO_BE_SURE and _steps_are_counts(runs)
     return Shape.TOTALS if sure else Shape.UNCLEAR
 
 
@@ -67,14 +73,16 @@ def _sample(series: Series) -> list[tuple[Integers, Floats]]:
 
 
 def _is_growth(dates: Integers, values: Floats) -> bool:
-    """Exponential but for rounding; fast and exponential within count noise; or a curve with no noise at all."""
+    """Exponential but for rounding, fast and exponential within count noise, or a curve without noise."""
     trend = _trend(dates, values, 1)
     off = np.abs(values - trend)
-    rounding = 1 + 0.02 * np.gradient(values)
+    rounding = 0.9 + 0.005 * np.abs(np.gradient(values))
     if (off <= rounding).all():
         return True
-    fast = trend[-1] > trend[0] * 1.05 ** (len(values) - 1)
-    if fast and (off <= 3 * np.sqrt(trend) + 0.05 * trend).all() and not _lacks_count_noise(values):
+    fast = trend[-1] > trend[0] * 1.025 ** (len(values) - 1)
+    # Second differences of Poisson counts have 6 times their mean as variance; those of totals, mostly less.
+    noisy = np.mean(np.diff(values - trend, 2) ** 2 / values[1:-1]) > 2.5
+    if fast and noisy and (off <= 3.5 * np.sqrt(trend)).all():
         return True
     straight = np.ptp(np.diff(values)) == 0
     smooth = straight or (np.abs(values - _trend(dates, values, min(5, len(values) // 6))) <= rounding).all()
@@ -84,11 +92,7 @@ def _is_growth(dates: Integers, values: Floats) -> bool:
 def _trend(dates: Integers, values: Floats, degree: int) -> Floats:
     """exp(p(t)), with the polynomial p fitted to log counts, weighted by their precision."""
     fitted = Polynomial.fit(dates, np.log(values), degree, w=values, full=True)[0]
-    return np.exp(np.minimum(fitted(dates), 50))
-
-
-def _lacks_count_noise(values: Floats) -> bool:
-    return _expected_falls(values) >= 5
+    return np.asarray(np.exp(np.minimum(fitted(dates), 50)))
 
 
 def _expected_falls(values: Floats) -> float:
@@ -100,9 +104,12 @@ def _expected_falls(values: Floats) -> float:
     return float((1 / (1 + np.exp(np.clip(1.7 * steps / np.sqrt(2 * values[1:]), 0, 50)))).sum())
 
 
-def _surely_totals(runs: list[Floats]) -> bool:
-    """The steps are as ragged as counts, and either start from nothing or are too small never to be falls."""
-    bends = np.concatenate([np.diff(values, 2) for values in runs])
-    ragged = (bends < -2).mean() >= 0.15
-    from_nothing = sum(map(starts_from_nothing, runs)) > len(runs) / 2
-    return bool(ragged) and (from_nothing or sum(map(_expected_falls, runs)) >= 5)
+def _steps_are_counts(runs: list[tuple[Integers, Floats]]) -> bool:
+    """The steps are as ragged as counts are, and the values are no exponential with a weekday cycle."""
+    ragged, cyclic = [], 0
+    for dates, values in runs:
+        noise = np.sqrt(np.abs(np.diff(values)[1:-1]))
+        ragged.append(np.abs(np.diff(values, 3)) > np.maximum(noise, 3))
+        trend = _trend(dates, values, 1)
+        cyclic += trend[-1] > 10 * trend[0] and (np.abs(values - trend) <= 2 + 0.3 * trend).all()
+    return bool(np.concatenate(ragged).mean() >= 0.35 and cyclic <= len(runs) / 2)

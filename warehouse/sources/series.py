@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from warehouse.errors import InputError
-from warehouse.reading.cells import Floats, Integers, Mask, shown
+from warehouse.reading.cells import Floats, Integers, Mask, Parsed, shown
 from warehouse.reading.dates import as_date
 from warehouse.sources.checking import Checked
 from warehouse.sources.columns import MEASURES
@@ -66,16 +66,9 @@ def one_row_a_day(checked: Checked, places: Places) -> tuple[Series, Floats | No
     Rows for the same day collapse if they agree wherever both state a value. They are never summed.
     """
     parsed = {key: column.take(checked.good) for key, column in checked.parsed.items()}
-    dated = {
-        key: np.nan_to_num(parsed[key].values).astype(np.int32)[parsed.pop(key).codes]
-        for key in ("released", "date")
-        if key in parsed
-    }
-    keys = {
-        key: (dated | {"region": places.index})[key]
-        for key in ("released", "region", "date")
-        if key in (*dated, "region")
-    }
+    keys: dict[str, Integers] = {"region": places.index, "date": _day_numbers(parsed.pop("date"))}
+    if "released" in parsed:
+        keys = {"released": _day_numbers(parsed.pop("released"))} | keys
     order = _order(keys.values())
     keys = {key: values[order] for key, values in keys.items()}
     population = None
@@ -89,12 +82,16 @@ def one_row_a_day(checked: Checked, places: Places) -> tuple[Series, Floats | No
     return _collapse(series, checked, order), population
 
 
+def _day_numbers(dates: Parsed) -> Integers:
+    return np.nan_to_num(dates.values).astype(np.int32)[dates.codes]
+
+
 def _order(keys: Iterable[Integers]) -> Integers:
-    joined = np.zeros(1, np.int64)
-    for values in keys:
-        low = int(values.min())
-        joined = joined * (int(values.max()) - low + 1) + values
-        joined -= low
+    first, *others = keys
+    joined = first.astype(np.int64)
+    for values in others:
+        joined *= int(np.ptp(values)) + 1
+        joined += values
     return np.argsort(joined, kind="stable").astype(np.int32)
 
 
@@ -131,6 +128,7 @@ def _conflict(checked: Checked, key: str, rows: list[int], day: int, count: int)
     values = " and ".join(cells.columns[key].text(row) for row in rows)
     more = f" {count - 1:,} more days have conflicting rows." if count > 1 else ""
     return InputError(
-        f"{cells.name}, lines {cells.line(rows[0])} and {cells.line(rows[1])}: conflicting rows for {region} on "
-        f"{as_date(day)}: {key} {values}.{more} Keep one row for each region and date; rows are never summed."
+        f"{cells.name}, lines {cells.line(rows[0])} and {cells.line(rows[1])}: conflicting rows for {region} "
+        f"on {as_date(day)}: {key} {values}.{more} Rows are never summed: keep one for each region and date, "
+        "or name another column with --column region=HEADER."
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from warehouse.reading import limits
-from warehouse.reading.cells import Cells, Column, Sheet
+from warehouse.reading.cells import Cells, Column, Sheet, about_lines
 from warehouse.reading.dates import looks_like_date
 from warehouse.reading.table import read_cells
 from warehouse.regions.column import resolve_column
@@ -48,32 +48,47 @@ def _are_regions(headers: list[str]) -> bool:
     return numbered or len(known) >= len(headers) / 2
 
 
-def read_wide(sheet: Sheet, positions: Mapping[str, int], across: str, columns: list[int]) -> Cells:
+def read_wide(
+    sheet: Sheet, positions: Mapping[str, int], across: str, columns: list[int], one_region: bool
+) -> Cells:
+    """The first column runs down the table unless another is named so, or the user named its `one_region`."""
     down = "region" if across == "date" else "date"
     kept = {key: positions[key] for key in ("region", "date", "released") if key in positions}
     if across == "date" and "population" in positions:
         kept["population"] = positions["population"]
-    if down not in kept and 0 not in columns:
+    if down not in kept and 0 not in columns and (down == "date" or not one_region):
         kept[down] = 0
     cells = read_cells(sheet, kept | {str(position): position for position in columns})
-    width = len(columns)
-    limits.require_within(cells.size * width, limits.MAX_ROWS, "rows, once each cell is a row", sheet.name)
-    counts = [cells.columns[str(position)] for position in columns]
-    stacked = Column.of(
+    counts = {position: cells.columns[str(position)] for position in columns}
+    if across == "region":  # a column of comments is no region
+        counts = {at: each for at, each in counts.items() if each.matches(r"^[^\pL]*\d").any()} or counts
+    limits.require_within(
+        cells.size * len(counts), limits.MAX_ROWS, "rows, once each cell is one", sheet.name
+    )
+    headers = [sheet.header[position] for position in counts]
+    down_columns = {key: cells.columns[key] for key in kept}
+    return _stack(replace(cells, columns=down_columns), across, headers, list(counts.values()))
+
+
+def _stack(cells: Cells, across: str, headers: list[str], counts: list[Column]) -> Cells:
+    """A row for each count, beside the `cells` of its line and its header."""
+    counted = np.logical_or.reduce([column.filled() for column in counts])
+    rows = np.repeat(np.flatnonzero(counted), len(counts))
+    offsets = np.tile(np.arange(len(counts)), int(counted.sum()))
+    joined = Column.of(
         [pa.DictionaryArray.from_arrays(each.codes.astype(np.int32), each.texts) for each in counts]
     )
-    # Empty rows and footnotes stay one row each, under no header.
-    has_counts = np.logical_or.reduce([each.matches(".") for each in counts])
-    rows, offsets = np.nonzero(has_counts[:, None] | (np.arange(width) == 0))
-    headers = pa.array([*(sheet.header[position] for position in columns), ""])
-    melted = {key: Column(cells.columns[key].codes[rows], cells.columns[key].texts) for key in kept}
-    melted[across] = Column(np.where(has_counts[rows], offsets, width), headers)
-    melted["cases"] = Column(stacked.codes[offsets * cells.size + rows], stacked.texts)
+    stacked = {key: Column(column.codes[rows], column.texts) for key, column in cells.columns.items()}
+    stacked[across] = Column(offsets, pa.array(headers))
+    stacked["cases"] = Column(joined.codes[offsets * cells.size + rows], joined.texts)
     broken = np.flatnonzero(np.isin(rows, list(cells.broken))).tolist()
+    notes: tuple[str, ...] = (f"Read as cases, with a column for each {across}.",)
+    if cells.columns:
+        notes += about_lines(cells, cells.filled() & ~counted, "Left out for having no counts")
     return replace(
         cells,
-        columns=melted,
+        columns=stacked,
         line=lambda row: cells.line(int(rows[row])),
         broken={row: cells.broken[int(rows[row])] for row in broken},
-        notes=(*cells.notes, f"Read as cases, with a column for each {across}."),
+        notes=cells.notes + notes,
     )
