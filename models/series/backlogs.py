@@ -13,6 +13,7 @@ TIMES_DUE_WEEKLY = 5.0
 # It also stands above the week before it and the days after it, and is far outside the series' own noise.
 TIMES_HIGHEST_BEFORE = 1.5
 TIMES_MEDIAN_AFTER = 2.5
+TIMES_ITS_WEEK = 1.2
 DEVIATIONS = 6.0
 SMALLEST = 15.0
 # Days look held back if they are this share short of their trend, and the backlog is about what they lack.
@@ -40,8 +41,9 @@ def remove_backlogs(series: Mended, reports: Reports) -> None:
         else:  # too early to have a past, so it is judged by looking back from what followed
             due = _due_if_backlog(later[::-1], report, past[-WEEK:]) if len(later) >= 2 * WEEK else None
         if due is not None:
-            mended = _returned(past, report)
-            mended = due if mended is None else mended
+            mended = _returned(past, report, later[:WEEK])
+            if mended is None:
+                mended = due if _swells_its_week(past, report) else report
             days = slice(stop - len(mended), stop)
             series.why[days][daily[days] != mended] = Why.BACKLOG
             daily[days] = mended
@@ -58,18 +60,31 @@ def _due_if_backlog(past: Floats, report: Floats, later: Floats) -> Floats | Non
         return None  # an outbreak out of nothing has no past to be a backlog of
     due, noise = _project(past, len(report))
     times = TIMES_DUE_WEEKLY if len(report) >= NEARLY_WEEKLY and not len(later) else TIMES_DUE
-    usual = max(due.sum(), len(report) * past[-WEEK:].mean() / 2)
+    usual = max(due.sum(), len(report) * past[-WEEK:].mean() * 0.75)
     margin = DEVIATIONS * np.sqrt(usual + 1 + (noise * usual) ** 2)
     return due if count > max(times * usual, usual + margin) else None
 
 
-def _returned(past: Floats, report: Floats) -> Floats | None:
+def _swells_its_week(past: Floats, report: Floats) -> bool:
+    """If not, the report only makes up for the days just before it, and the week's total is right as it is."""
+    days = max(WEEK - len(report), 0)
+    if len(past) - days < 2 * WEEK:
+        return True
+    due, _ = _project(past[: len(past) - days], days + len(report))
+    return bool(past[len(past) - days :].sum() + report.sum() > TIMES_ITS_WEEK * due.sum())
+
+
+def _returned(past: Floats, report: Floats, later: Floats) -> Floats | None:
     """The last weeks and the report's days with its count shared among them, if they lack about that much."""
     best, mended = np.log(HELD_BACK_MATCH), None
     for days in range(WEEK, min(3 * WEEK, len(past) - 2 * WEEK) + 1, WEEK):
-        due, _ = _project(past[:-days], days + len(report))
+        ahead, noise = _project(past[:-days], days + len(report) + len(later))
+        due, due_later = np.split(ahead, [days + len(report)])
         seen = np.r_[past[-days:], np.zeros(len(report))]
-        if seen.sum() >= (1 - HELD_BACK_SHARE) * due[:days].sum():
+        published = seen.sum() / due[:days].sum()
+        # A real fall would be within the projection's error, or would go on after the report.
+        in_doubt = published >= 1 - max(HELD_BACK_SHARE, noise * (1 + days / (2 * WEEK)))
+        if in_doubt or later.sum() < (1 + published) / 2 * due_later.sum():
             continue
         mismatch = abs(np.log(report.sum() / (due - seen).sum()))
         if mismatch < best:

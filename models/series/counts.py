@@ -9,8 +9,8 @@ from models.series.filling import fill_gaps, spread
 from models.series.reports import BUSY_WEEK, DUE_IN_SILENCE, Reports, find_reports, quiet_days
 from models.series.windows import WEEK, Totals
 
-# A negative count undoes the report before it if the two together leave this share of the usual count.
-UNDOING_LEAVES = 0.75
+# A negative count offsets a neighbouring report if the two together leave this share of the usual count.
+OFFSET_LEAVES = 0.75
 # Closing zeros outside a series' habit are in doubt once this many counts were due during them.
 DUE_IN_UNUSUAL_SILENCE = 6.0
 
@@ -18,16 +18,17 @@ DUE_IN_UNUSUAL_SILENCE = 6.0
 def mend_counts(counts: Floats, declared: Ints) -> Mended:
     """A daily series with no gaps, negative counts or backlogs, that ends where its reports do."""
     why = np.where(np.isnan(counts), Why.MISSING_DAY, Why.UNCHANGED).astype(np.int8)
-    totals = Totals(np.maximum(counts, 0))
-    quiet = quiet_days(counts, totals)
-    reports = find_reports(counts, declared, quiet, totals)
+    net = _without_slips(counts)
+    totals = Totals(np.maximum(net, 0))
+    quiet = quiet_days(net, totals)
+    reports = find_reports(net, declared, quiet, totals)
     reports = reports.only(reports.day <= _last_reported_day(reports, quiet, totals))
     why[reports.day[-1] + 1 if len(reports.day) else 0 :] = Why.NOT_YET_REPORTED
     reports = _without_negatives(reports)
     daily = spread(reports, len(counts))
     why[np.isnan(daily) & (why == Why.UNCHANGED)] = Why.IMPLAUSIBLE_VALUE
     why[~np.isnan(daily) & (daily != counts)] = Why.REPORT_COVERS_SEVERAL_DAYS
-    why[counts < 0] = Why.NEGATIVE_COUNT
+    why[(counts < 0) | (np.abs(net - counts) > 0)] = Why.NEGATIVE_COUNT
     series = Mended(fill_gaps(daily), why, reports.cadence)
     remove_backlogs(series, reports)
     if (why == Why.BACKLOG).any():  # gaps may have been filled from a backlog, so fill them again
@@ -45,25 +46,35 @@ def _last_reported_day(reports: Reports, quiet: Bools, totals: Totals) -> int:
     latest, before, earlier = totals.ending(last - window * np.arange(3), window) / window
     due = min(latest, (latest + before) / 2) * silence
     habit = loud.span[loud.day > last - 4 * WEEK].max()
-    habitual = silence < loud.cadence or (silence < habit and due >= DUE_IN_SILENCE)
+    habitual = silence < loud.cadence or (silence < min(habit, WEEK) and due >= DUE_IN_SILENCE)
     # One outburst in a quiet place is followed by real zeros; steady weeks are not.
-    steady = min(latest, before + earlier) * WEEK >= BUSY_WEEK
+    steady = min(latest, before + earlier, 3 * before) * WEEK >= BUSY_WEEK
     return last if habitual or (steady and due >= DUE_IN_UNUSUAL_SILENCE) else len(quiet)
 
 
+def _without_slips(counts: Floats) -> Floats:
+    """A count that is taken back in full the next day, or the other way round, was never a report."""
+    slips = np.flatnonzero((counts[:-1] == -counts[1:]) & (counts[1:] != 0))
+    slips = slips[np.diff(slips, prepend=-2) > 1]
+    mended = counts.copy()
+    mended[slips] = mended[slips + 1] = 0
+    return mended
+
+
 def _without_negatives(reports: Reports) -> Reports:
-    """A negative count either undoes the report before it, or hides its own days' count, which is lost."""
+    """A negative count either offsets a neighbouring report, or hides its own days' count, which is lost."""
     if reports.count.min(initial=0) >= 0:
         return reports
     day, span, count = reports.day, reports.span.copy(), reports.count.copy()
     keep = count >= 0
-    for index in np.flatnonzero(~keep):
-        if index < 2 or not keep[index - 1] or day[index] - span[index] != day[index - 1]:
-            continue
-        earlier = slice(np.searchsorted(day, day[index - 2] - WEEK, side="right"), index - 1)
+    for negative in np.flatnonzero(~keep[2:]) + 2:
+        earlier = slice(np.searchsorted(day, day[negative - 2] - WEEK, side="right"), negative - 1)
         usual = np.maximum(count[earlier], 0).sum() / span[earlier].sum()
-        net, days = count[index - 1] + count[index], span[index - 1] + span[index]
-        if net >= UNDOING_LEAVES * usual * days:
-            count[index], span[index] = net, days
-            keep[index - 1 : index + 1] = False, True
+        for first in range(negative - 1, min(negative + 1, len(day) - 1)):
+            pair = slice(first, first + 2)
+            touching = day[first + 1] - span[first + 1] == day[first]
+            net, days = count[pair].sum(), span[pair].sum()
+            if touching and keep[pair].any() and net >= OFFSET_LEAVES * usual * days:
+                count[pair], span[pair], keep[pair] = (0, net), (1, days), (False, True)
+                break
     return Reports(day, span, count).only(keep)

@@ -7,19 +7,23 @@ from models.series.reports import NEARLY_WEEKLY, Reports
 from models.series.windows import WEEK, Totals
 
 STEEPEST_SPREAD = 0.2
+LAGS = (WEEK, -WEEK, 2 * WEEK, -2 * WEEK, 3 * WEEK)
 
 
 def spread(reports: Reports, days: int) -> Floats:
-    """Share each count among its days: evenly over a few, and along the neighbours' trend over a week."""
+    """Share each count among its days, by their weekdays' pattern nearby or else by the trend."""
     daily = np.full(days, np.nan)
-    if reports.span.max(initial=1) == 1:
-        daily[reports.day] = reports.count
+    daily[reports.day[reports.span == 1]] = reports.count[reports.span == 1]
+    longer = np.flatnonzero(reports.span > 1)
+    if not len(longer):
         return daily
-    owner = np.repeat(np.arange(len(reports.day)), reports.span)
-    days_back = reports.span.cumsum()[owner] - 1 - np.arange(len(owner))
-    weight = np.exp(-_trend(reports)[owner] * days_back)
-    share = reports.count[owner] * weight / np.bincount(owner, weight)[owner]
-    day = reports.day[owner] - days_back
+    span = reports.span[longer]
+    owner = np.repeat(np.arange(len(longer)), span)
+    days_back = span.cumsum()[owner] - 1 - np.arange(len(owner))
+    day = reports.day[longer][owner] - days_back
+    pattern = _weekday_pattern(daily, day, owner)
+    weight = np.where(np.isnan(pattern), np.exp(-_trend(reports)[longer][owner] * days_back), pattern)
+    share = reports.count[longer][owner] * weight / np.bincount(owner, weight)[owner]
     daily[day[day >= 0]] = share[day >= 0]
     return daily
 
@@ -30,13 +34,27 @@ def fill_gaps(daily: Floats) -> Floats:
     if not len(known) or known[-1] - known[0] + 1 == len(known):
         return daily
     gaps = known[0] + np.flatnonzero(np.isnan(daily[known[0] : known[-1]]))
-    guesses = np.array([_from_weekday(daily, gaps, lag) for lag in (WEEK, -WEEK, 2 * WEEK, -2 * WEEK)])
-    found = (~np.isnan(guesses)).sum(axis=0)
     filled = daily.copy()
-    filled[gaps] = np.nansum(guesses, axis=0) / np.maximum(found, 1)
-    if not found.all():
-        filled[gaps[found == 0]] = _from_level(daily, known, gaps[found == 0])
+    filled[gaps] = _mean_of_known(np.array([_from_weekday(daily, gaps, lag) for lag in LAGS]))
+    left = gaps[np.isnan(filled[gaps])]
+    if len(left):
+        filled[left] = _from_level(daily, known, left)
     return filled
+
+
+def _weekday_pattern(daily: Floats, day: Ints, owner: Ints) -> Floats:
+    """Each day's share of its report, in nearby weeks that have all those weekdays. NaN if none has."""
+    padded = np.concatenate([[np.nan], daily, [np.nan]])
+    counts = padded.take(day + 1 - np.array(LAGS)[:, None], mode="clip") + 1
+    firsts = np.searchsorted(owner, np.arange(owner[-1] + 1))
+    return _mean_of_known(counts / np.add.reduceat(counts, firsts, axis=1)[:, owner])
+
+
+def _mean_of_known(rows: Floats) -> Floats:
+    known = ~np.isnan(rows)
+    found = known.sum(axis=0)
+    mean: Floats = np.where(known, rows, 0).sum(axis=0) / np.where(found, found, np.nan)
+    return mean
 
 
 def _trend(reports: Reports) -> Floats:

@@ -113,11 +113,14 @@ def _catch_up_evidence(widest: Reports, usual: Ints, doubtful: Ints) -> Floats:
     counted, covered = np.zeros((2, widest.day[-1] + 1))
     counted[widest.day[sure]], covered[widest.day[sure]] = widest.count[sure], usual[sure]
     day, reach = widest.day[doubtful], widest.span[doubtful]
-    sides = np.stack([day - reach, day + WEEK])
-    days = Totals(covered).ending(sides, WEEK)
-    log_rates = np.log((Totals(counted).ending(sides, WEEK) + 0.5) / np.maximum(days, 1))
-    seen = (days > 0).sum(axis=0)
-    log_rate = np.where(days > 0, log_rates, 0).sum(axis=0) / np.where(seen, seen, np.nan)
+    weeks = np.stack([day - reach - WEEK, day - reach, day + WEEK])
+    days = Totals(covered).ending(weeks, WEEK)
+    earlier, before, after = np.log(
+        (Totals(counted).ending(weeks, WEEK) + 0.5) / np.where(days, days, np.nan)
+    )
+    trend = np.clip(np.nan_to_num(before - earlier) / WEEK, -0.1, 0.1)
+    carried = before + trend * np.minimum((WEEK + reach) / 2, 2 * WEEK)
+    log_rate = np.where(np.isnan(after), carried, np.where(np.isnan(before), after, (before + after) / 2))
     excess = np.log((np.maximum(widest.count[doubtful], 0) + 0.5) / usual[doubtful]) - log_rate
     full = np.log(reach / usual[doubtful])
     evidence: Floats = (excess - full / 2) * full

@@ -13,8 +13,8 @@ FEWEST_CASES = 20  # in the last two weeks
 
 
 def longest_wait(cadence: int) -> int:
-    """The days without a report after which a feed has stopped: 9 for a daily one, 17 for a weekly one."""
-    return max(9, 2 * cadence + 3)
+    """The days without a report after which a feed has stopped: 9 for a daily one, 20 for a weekly one."""
+    return max(9, 3 * cadence - 1)
 
 
 def judge(cases: Mended, origin: date) -> tuple[str, str]:
