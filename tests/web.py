@@ -1,0 +1,52 @@
+"""A real HTTP server on loopback that gives scripted answers."""
+
+import threading
+import time
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+@dataclass
+class Answer:
+    body: bytes = b""
+    status: int = 200
+    headers: dict = field(default_factory=dict)
+    cut_after: int | None = None  # bytes of the body
+    hang_up: bool = False
+    silent_seconds: float = 0
+
+
+class Website(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.answers, self.requests = {}, []
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def serve(self, path, *answers):
+        """The answers are given in turn, and the last one from then on."""
+        self.answers[path] = list(answers)
+        return f"http://127.0.0.1:{self.server_port}{path}"
+
+    def __exit__(self, *error):
+        self.shutdown()
+        self.server_close()
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append((time.monotonic(), self.path, self.headers))
+        waiting = self.server.answers[self.path.partition("?")[0]]
+        answer = waiting.pop(0) if len(waiting) > 1 else waiting[0]
+        time.sleep(answer.silent_seconds)
+        if answer.hang_up or answer.silent_seconds:
+            return
+        if "ETag" in answer.headers and self.headers["If-None-Match"] == answer.headers["ETag"]:
+            answer = Answer(status=304)
+        self.send_response(answer.status)
+        for name, value in {"Content-Length": len(answer.body), **answer.headers}.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(answer.body[: answer.cut_after])
+
+    def log_message(self, *arguments):
+        pass

@@ -1,0 +1,70 @@
+"""Setting a release beside what is stored, in the temporary tables `incoming`, `spans` and `compared`."""
+
+from dataclasses import replace
+
+import pyarrow as pa
+
+from warehouse.sql import Connection
+from warehouse.store.schema import FIELD_BITS, MEASURES
+from warehouse.store.state import Scope, stored_sql
+
+# Listing more regions than this in a filter costs more than it saves.
+FEW_REGIONS = 200
+
+
+def stated_fields(rows: pa.Table) -> int:
+    return sum(bit for field, bit in FIELD_BITS.items() if field in rows.column_names)
+
+
+def compare(connection: Connection, rows: pa.Table, before: Scope, whole_history: bool) -> None:
+    """Make `compared`: for each row that the release speaks for, its new values and its `old_` ones.
+
+    A measure that the file has no column for keeps its old value. A stored row that the release covers
+    but lacks is withdrawn: all its new values are null.
+    """
+    connection.register("file_rows", rows)
+    stated = [m for m in MEASURES if m in rows.column_names]
+    days = "1" if before.source.running_totals else "days"
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP VIEW incoming AS
+        SELECT region, date, {"".join(f"{m}, " for m in stated)} {days} AS days FROM file_rows""")
+    _find_spans(connection)
+    if not whole_history:
+        named = connection.execute(f"SELECT DISTINCT region FROM spans LIMIT {FEW_REGIONS}").fetchall()
+        if len(named) < FEW_REGIONS:
+            before = replace(before, regions=tuple(region for (region,) in named))
+
+    values = ", ".join(
+        f"{f'new.{m}' if m in stated else f'if(new.days IS NULL, NULL, old.{m})'} AS {m}, old.{m} AS old_{m}"
+        for m in MEASURES
+    )
+    old, days = stored_sql(before), "new.days"
+    if not whole_history:
+        old = f"""
+            SELECT stored.*, first_date FROM ({old}) stored JOIN spans
+            ON stored.region = spans.region AND date BETWEEN first_date AND last_date"""
+        # One row on its own cannot show its period, so a weekly count that it amends stays weekly.
+        days = "if(new.days = 1 AND old.first_date = new.date, old.days, new.days)"
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP TABLE compared AS
+        SELECT region, date, {values}, {days} AS days, old.days AS old_days
+        FROM incoming new FULL JOIN ({old}) old USING (region, date)""")
+
+
+def _find_spans(connection: Connection) -> None:
+    """Each region's unbroken runs of covered days. Most regions have one, which needs no sorting to see."""
+    connection.execute("""
+        CREATE OR REPLACE TEMP TABLE spans AS
+        WITH extent AS MATERIALIZED (
+            SELECT region, min(date - days + 1) AS first_date, max(date) AS last_date,
+                sum(days) = max(date) - min(date - days) AS unbroken
+            FROM incoming GROUP BY region
+        ), marked AS (
+            SELECT region, date, days,
+                coalesce(date - days > lag(date) OVER (PARTITION BY region ORDER BY date), true) AS after_gap
+            FROM incoming SEMI JOIN (SELECT region FROM extent WHERE NOT unbroken) USING (region)
+        ), numbered AS (
+            SELECT *, count(*) FILTER (after_gap) OVER (PARTITION BY region ORDER BY date) AS span FROM marked
+        )
+        SELECT region, first_date, last_date FROM extent WHERE unbroken
+        UNION ALL SELECT region, min(date - days + 1), max(date) FROM numbered GROUP BY region, span""")
