@@ -1,0 +1,34 @@
+"""Exporting one source's forecasts, as first issued, and its observed weeks as a hubverse hub."""
+
+from pathlib import Path
+
+import pyarrow as pa
+
+from tasks.scores import observed_weeks
+from tasks.snapshot import only_source, take_snapshot
+from warehouse.errors import InputError
+from warehouse.home import Home
+from warehouse.published.hub import write_hub
+from warehouse.published.manifest import first_issued, list_runs
+from warehouse.published.parquet import row_count, table_path
+
+
+def export_hub(home: Home, source: str | None, folder: Path) -> int:
+    """Returns the number of forecast files. A hub holds one source, since sources count different things."""
+    source = only_source(home, source)
+    if folder.exists() and any(folder.iterdir()) and not (folder / "hub-config").exists():
+        raise InputError(f"{folder} is neither empty nor a hub: name a new folder")
+    runs = list_runs(home, source)
+    issued = [
+        run
+        for model in {run.model for run in runs}
+        for run in first_issued([r for r in runs if r.model == model])
+    ]
+    files = [table_path(home.runs / run.run_id, "weekly") for run in issued]
+    if not any(map(row_count, files)):
+        raise InputError(
+            f"source {source!r} has no published forecast: make one with `prognoz run --no-fetch`"
+        )
+    snapshot = take_snapshot(home, source, {})
+    observed = pa.concat_tables(map(observed_weeks, snapshot.batches(list(snapshot.places))))
+    return write_hub(folder, files, observed, f"Prognoz forecasts from source {source}")

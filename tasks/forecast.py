@@ -1,0 +1,33 @@
+"""The estimate and forecast steps. Daily runs and backtests both come through here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from models.forecasting.engine import Pooled, fit_pooled, forecast_regions
+from models.forecasting.outlook import Outlook
+from models.forecasting.settings import ForecastSettings
+from models.series.reported import Reported
+from tasks.runner import Runner
+from tasks.snapshot import Loaded
+
+
+@dataclass(frozen=True)
+class BatchJob:
+    """All that a worker needs, so that it needs no access to the home folder."""
+
+    source: str
+    reported: Reported
+    pooled: Pooled
+    settings: ForecastSettings
+
+
+def forecast_batch(job: BatchJob) -> Outlook:
+    return forecast_regions(job.reported, job.pooled, job.settings, job.source)
+
+
+def outlooks(known: Loaded, settings: ForecastSettings, runner: Runner) -> Iterator[Outlook]:
+    """Pooled terms are fitted once, before the batches fan out."""
+    pooled = runner.step(fit_pooled, known.sample, known.vintages, settings)
+    return runner.map(
+        forecast_batch, (BatchJob(known.source, batch, pooled, settings) for batch in known.batches)
+    )

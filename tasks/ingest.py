@@ -1,0 +1,167 @@
+"""The ingest step: fetch a file, keep it, read it, and store it as a release or hold it back."""
+
+import json
+import logging
+import shutil
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from tasks.progress import progress
+from warehouse import raw
+from warehouse.download import DownloadPolicy, download
+from warehouse.errors import IncompleteFileError, InputError
+from warehouse.files import fresh_folder, sha256_of
+from warehouse.home import Home
+from warehouse.locations import is_url, public_name
+from warehouse.locks import locked
+from warehouse.reading.limits import MAX_DOWNLOAD_BYTES
+from warehouse.sources.reading import Reading, ReadOptions
+from warehouse.sources.recognise import read_source
+from warehouse.store import catalog
+from warehouse.store.connection import reading, writing
+from warehouse.store.releases import Delivery, ImplausibleError, Stored, record_held, store_file
+
+log = logging.getLogger("prognoz")
+
+BAD_ROWS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class IngestRequest:
+    location: str = field(repr=False)  # a URL may hold a password
+    source: str | None = None
+    released: date | None = None
+    force: bool = False
+    options: ReadOptions = field(default_factory=ReadOptions)
+    download: DownloadPolicy = field(default_factory=DownloadPolicy)
+
+
+@dataclass(frozen=True)
+class Ingested:
+    file: str
+    source: str
+    stored: Stored
+
+    def __str__(self) -> str:
+        if not self.stored.releases:
+            return f"{self.file}: already in source {self.source}; nothing stored"
+        releases = f"{self.stored.releases} releases, " if self.stored.releases > 1 else ""
+        counts = f"{self.stored.added:,} new rows, {self.stored.changed:,} values changed"
+        return f"{self.file}: stored in source {self.source}: {releases}{counts}"
+
+
+def ingest(home: Home, request: IngestRequest) -> Ingested:
+    check_released(request.released)
+    check_location(request.location)
+    with locked(home.work / "ingest.lock", "another ingest"):
+        inbox = fresh_folder(home.work / "inbox")
+        try:
+            return _ingest_file(home, _fetch(home, request, inbox / "file"), request)
+        finally:
+            shutil.rmtree(inbox, ignore_errors=True)
+
+
+def check_released(released: date | None) -> None:
+    """A release dated in the future would override every real one until then. A day allows for time zones."""
+    if released and released > date.today() + timedelta(days=1):
+        raise InputError(f"--released {released} is in the future")
+
+
+def check_location(location: str) -> None:
+    if is_url(location):
+        return
+    path = Path(location)
+    if "://" in location:
+        raise InputError(
+            f"{location.partition('://')[0]}:// addresses are not supported: use http(s) or a path"
+        )
+    if path.is_dir() or not path.exists():
+        raise InputError(
+            f"{location}: {'is a folder; name the files in it' if path.is_dir() else 'no such file'}"
+        )
+    if path.stat().st_size > MAX_DOWNLOAD_BYTES:
+        raise InputError(f"{location}: larger than the limit of {MAX_DOWNLOAD_BYTES:,} bytes")
+
+
+def _fetch(home: Home, request: IngestRequest, to: Path) -> Path:
+    """Local files are copied too, so that the bytes read, hashed and kept are the same bytes."""
+    if is_url(request.location):
+        with progress(f"Downloading {public_name(request.location)}") as update:
+            return download(home, request.location, to, request.download, update)
+    try:
+        original = Path(request.location).open("rb")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"{request.location}: {error.strerror}") from None
+    with original, to.open("wb") as copy:
+        shutil.copyfileobj(original, copy, 1 << 20)
+    return to
+
+
+def _ingest_file(home: Home, path: Path, request: IngestRequest) -> Ingested:
+    name = public_name(request.location)
+    options = json.dumps(asdict(replace(request.options, today=None)), sort_keys=True, ensure_ascii=False)
+    delivery = Delivery(
+        request.source or "", request.released or date.today(), name, sha256_of(path), options
+    )
+    try:
+        with progress(f"Reading {name}"):
+            content = read_source(path, name, request.options)
+    except IncompleteFileError as error:
+        _hold_unreadable(home, path, replace(delivery, source=request.source or error.source or ""), error)
+        raise
+    delivery = replace(delivery, source=request.source or content.source)
+    raw.keep(home, path, delivery.sha256)
+    try:
+        with writing(home) as connection:
+            if _is_repeat(catalog.releases(connection, delivery.source), delivery, request):
+                return Ingested(name, delivery.source, Stored())
+            stored = store_file(connection, delivery, content, request.force)
+    except ImplausibleError as error:
+        with writing(home) as connection:
+            record_held(connection, delivery, str(error))
+        raise InputError(
+            f"{name} is held back: {error}. The stored data and the last forecast stand; --force accepts it"
+        ) from None
+    _tell_what_was_noticed(name, content)
+    return Ingested(name, delivery.source, stored)
+
+
+def _hold_unreadable(home: Home, path: Path, delivery: Delivery, error: InputError) -> None:
+    """An empty or cut file is a bad release if its source has had good ones, and else just a wrong file."""
+    with reading(home) as connection:
+        if delivery.source not in catalog.sources(connection):
+            return
+    raw.keep(home, path, delivery.sha256)
+    with writing(home) as connection:
+        record_held(connection, delivery, str(error))
+
+
+def _is_repeat(history: list[catalog.Release], delivery: Delivery, request: IngestRequest) -> bool:
+    """Whether these bytes, read this way, add nothing.
+
+    A file seen before counts again only where the publisher has gone back to it: when it comes with a new
+    date, from the server, or with --force. An old local file offered twice must not undo newer ones.
+    """
+
+    def same(release: catalog.Release) -> bool:
+        return (release.sha256, release.read_options) == (delivery.sha256, delivery.read_options)
+
+    copies = [release for release in history if same(release)]
+    earlier = [release for release in history if release.released <= delivery.released]
+    if earlier and same(earlier[-1]):
+        return True
+    if request.force or (is_url(request.location) and not request.released):
+        return False
+    return any(request.released in (None, copy.released) for copy in copies)
+
+
+def _tell_what_was_noticed(name: str, content: Reading) -> None:
+    for note in content.notes:
+        log.warning("%s: %s", name, note)
+    if content.set_aside:
+        log.warning("%s: %d rows set aside:", name, len(content.set_aside))
+    for row in content.set_aside[:BAD_ROWS_SHOWN]:
+        log.warning("  line %d: %s", row.line, row.cause)
+    if others := content.set_aside[BAD_ROWS_SHOWN:]:
+        log.warning("  and lines %s", ", ".join(str(row.line) for row in others))

@@ -1,0 +1,44 @@
+"""Progress of long work, on standard error: a bar at a terminal, an occasional line elsewhere."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+log = logging.getLogger("prognoz")
+
+T = TypeVar("T")
+SECONDS_BETWEEN_LINES = 10
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[int, int | None], None]]:
+    """Gives a function to call with the amount done and, if known, the total."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(escape(description), total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+        return
+
+    last_line = time.monotonic()
+
+    def update(done: int, total: int | None) -> None:
+        nonlocal last_line
+        if time.monotonic() - last_line > SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            log.info("%s: %s", description, f"{done / total:.0%}" if total else f"{done:,}")
+
+    yield update
+
+
+def tracked(items: Iterable[T], total: int, description: str) -> Iterator[T]:
+    with progress(description) as update:
+        for done, item in enumerate(items, start=1):
+            yield item
+            update(done, total)

@@ -1,0 +1,71 @@
+"""The `latest` link: to a run's own folder while there is one source, to a merged view of several."""
+
+import shutil
+import time
+import uuid
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from warehouse.files import flush
+from warehouse.home import Home
+from warehouse.published.draft import release_folder, staging
+from warehouse.published.manifest import Manifest, read_manifest, write_manifest
+from warehouse.published.parquet import merge
+from warehouse.published.schemas import SCHEMAS
+from warehouse.published.summary import merge_summaries
+
+# How long a reader who resolved `latest` can go on reading a view that has been replaced.
+VIEW_GRACE_SECONDS = 6 * 3600
+
+DrawReport = Callable[[list[Path], Path], None]  # from these run folders, into that folder
+
+
+def latest_runs(home: Home) -> dict[str, Manifest]:
+    """The run that `latest` shows for each source."""
+    if not home.latest.exists():
+        return {}
+    shown = read_manifest(home.latest.resolve()).sources
+    return {source: read_manifest(home.runs / run_id) for source, run_id in shown.items()}
+
+
+def show_in_latest(home: Home, run: Manifest, draw_report: DrawReport) -> None:
+    """Put `run` in the place of its source's. The caller holds `publishing`."""
+    others = [shown for shown in latest_runs(home).values() if shown.source != run.source]
+    target = _merged_view(home, [run, *others], draw_report) if others else home.runs / run.run_id
+    replaced = home.latest.resolve()
+    _point_at(home, target)
+    _remove_old_views(home, target, replaced)
+
+
+def _merged_view(home: Home, runs: list[Manifest], draw_report: DrawReport) -> Path:
+    folders = [home.runs / run.run_id for run in runs]
+    view = home.views / uuid.uuid4().hex[:12]
+    with staging(home) as folder:
+        for name in SCHEMAS:
+            merge(folders, name, folder)
+        merge_summaries(folders, folder)
+        draw_report(folders, folder)
+        write_manifest(folder, replace(runs[0], sources={run.source: run.run_id for run in runs}))
+        release_folder(folder, view)
+    return view
+
+
+def _point_at(home: Home, target: Path) -> None:
+    # A backup tool that follows links restores `latest` as a plain folder, which no rename can replace.
+    if home.latest.is_dir() and not home.latest.is_symlink():
+        home.views.mkdir(exist_ok=True)
+        home.latest.rename(home.views / uuid.uuid4().hex[:12])
+    aside = home.published / ".next-latest"
+    aside.unlink(missing_ok=True)
+    aside.symlink_to(target.relative_to(home.published), target_is_directory=True)
+    aside.replace(home.latest)
+    flush(home.published)
+
+
+def _remove_old_views(home: Home, current: Path, just_replaced: Path) -> None:
+    for view in home.views.glob("*"):
+        if view.name == just_replaced.name:
+            view.touch()  # its grace starts now
+        elif view != current and time.time() - view.stat().st_mtime > VIEW_GRACE_SECONDS:
+            shutil.rmtree(view, ignore_errors=True)

@@ -1,0 +1,102 @@
+"""`manifest.json`: what a run was made from, and which runs there are."""
+
+import glob
+import hashlib
+import json
+import re
+from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from warehouse.errors import OperationError
+from warehouse.files import sha256_of
+from warehouse.home import Home
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+REPORT = "report.html"
+DATES = ("origin", "as_of", "data_through", "released_through")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    """The keys are described in docs/tables.md."""
+
+    format_version: int = FORMAT_VERSION
+    code_version: str
+    run_id: str
+    source: str
+    origin: date
+    revision: int
+    previous_run_id: str | None
+    created_at: str
+    model: str
+    as_of: date | None
+    selection: list[str] | None
+    data_through: date
+    released_through: date
+    made_up: bool
+    warnings: list[str]
+    settings: dict[str, Any]
+    inputs: list[dict[str, Any]]
+    corrections: list[dict[str, Any]]
+    carried_over: list[str]
+    warehouse_token: str
+    sources: dict[str, str]
+    files: dict[str, str] = field(default_factory=dict)
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> Manifest:
+    """Write it with the hashes of the files now in `folder`."""
+    files = {path.name: sha256_of(path) for path in sorted(folder.iterdir()) if path.name != MANIFEST}
+    manifest = replace(manifest, files=files)
+    text = json.dumps(asdict(manifest), indent=1, ensure_ascii=False, default=str)
+    (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+    return manifest
+
+
+def read_manifest(folder: Path) -> Manifest:
+    try:
+        stored = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise OperationError(
+            f"{folder / MANIFEST} cannot be read ({error}): restore it from a backup"
+        ) from None
+    if stored["format_version"] != FORMAT_VERSION:
+        raise OperationError(
+            f"{folder / MANIFEST} has format {stored['format_version']}, and this Prognoz reads format "
+            f"{FORMAT_VERSION}: upgrade Prognoz"
+        )
+    stored |= {key: date.fromisoformat(stored[key]) for key in DATES if stored[key]}
+    return Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
+
+
+def new_run_id(source: str, origin: date, revision: int, made_from: object) -> str:
+    """`ORIGIN_SOURCE_rN_HASH`. The hash keeps an id from meaning two things after a prune or a restore."""
+    digest = hashlib.sha256(json.dumps(made_from, sort_keys=True, default=str).encode()).hexdigest()
+    return f"{origin}_{_folder_safe(source)}_r{revision}_{digest[:6]}"
+
+
+def list_runs(
+    home: Home, source: str | None = None, since: date = date.min, until: date = date.max
+) -> list[Manifest]:
+    """Published runs with origins from `since` to `until`, ordered by origin, source and revision."""
+    name = "*" if source is None else glob.escape(_folder_safe(source))
+    folders = [f for f in home.runs.glob(f"????-??-??_{name}_r*") if str(since) <= f.name[:10] <= str(until)]
+    return sorted(map(read_manifest, folders), key=lambda run: (run.origin, run.source, run.revision))
+
+
+def first_issued(runs: list[Manifest]) -> list[Manifest]:
+    """Of each source and origin, the earliest run; one for all regions goes before one for a selection."""
+    first: dict[tuple[date, str], Manifest] = {}
+    for run in sorted(runs, key=lambda run: (run.selection is not None, run.revision)):
+        first.setdefault((run.origin, run.source), run)
+    return [first[key] for key in sorted(first)]
+
+
+def _folder_safe(source: str) -> str:
+    if re.fullmatch(r"[a-z0-9-]{1,40}", source):
+        return source
+    readable = re.sub(r"[^a-z0-9]+", "-", source.lower())[:30]
+    return f"{readable}-{hashlib.sha256(source.encode()).hexdigest()[:8]}".strip("-")

@@ -1,0 +1,78 @@
+"""Reading and writing published Parquet tables, a row group at a time so that memory stays bounded."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from warehouse.published.schemas import SCHEMAS, TEXT
+
+# Nearly every value in these differs, so a dictionary would only cost time.
+DISTINCT_COLUMNS = {"value", "cases", "deaths", "hospital_beds", "total_cases"}
+
+
+def table_path(folder: Path, name: str) -> Path:
+    return folder / f"{name}.parquet"
+
+
+def open_writer(path: Path, name: str) -> pq.ParquetWriter:
+    schema = SCHEMAS[name]
+    return pq.ParquetWriter(
+        path,
+        schema,
+        use_dictionary=[column for column in schema.names if column not in DISTINCT_COLUMNS],
+        write_statistics=["source", "region", "origin"],
+        store_schema=False,
+    )
+
+
+def conform(rows: pa.Table, name: str, constants: Mapping[str, object]) -> pa.Table:
+    """`rows` in the published table's columns and types, with `constants` filling whole columns."""
+    columns = [
+        _constant(constants[f.name], f.type, rows.num_rows)
+        if f.name in constants
+        else _typed(rows[f.name], f.type)
+        for f in SCHEMAS[name]
+    ]
+    return pa.Table.from_arrays(columns, schema=SCHEMAS[name])
+
+
+def row_groups(folder: Path, name: str) -> Iterator[pa.Table]:
+    text = [f.name for f in SCHEMAS[name] if f.type == TEXT]
+    with pq.ParquetFile(table_path(folder, name), read_dictionary=text) as file:
+        for index in range(file.num_row_groups):
+            yield file.read_row_group(index)
+
+
+def read_records(folder: Path, name: str, region: str | None = None) -> list[dict[str, Any]]:
+    """A small table, or one region of a large one, as Python values."""
+    with table_path(folder, name).open("rb") as file:
+        rows = pq.read_table(file, filters=None if region is None else [("region", "=", region)])
+    records: list[dict[str, Any]] = rows.to_pylist()
+    return records
+
+
+def row_count(path: Path) -> int:
+    return int(pq.read_metadata(path).num_rows)
+
+
+def merge(folders: Sequence[Path], name: str, into: Path) -> None:
+    with open_writer(table_path(into, name), name) as writer:
+        for folder in folders:
+            for rows in row_groups(folder, name):
+                writer.write_table(conform(rows, name, {}))
+
+
+def _constant(value: object, of: pa.DataType, length: int) -> pa.Array:
+    if of == TEXT:
+        return pa.DictionaryArray.from_arrays(np.zeros(length, np.int32), pa.array([value], pa.string()))
+    return pa.repeat(pa.scalar(value, of), length)
+
+
+def _typed(column: pa.ChunkedArray, of: pa.DataType) -> pa.ChunkedArray:
+    if of == TEXT and not pa.types.is_dictionary(column.type):
+        return column.cast(pa.string()).dictionary_encode()
+    return column.cast(of)

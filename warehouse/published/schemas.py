@@ -1,0 +1,58 @@
+"""The columns of the published tables. Readers depend on them: add columns, but never change or drop one."""
+
+import pyarrow as pa
+
+# Held as dictionaries in memory for speed; in the files they are plain strings.
+TEXT = pa.dictionary(pa.int32(), pa.string())
+DATE, NUMBER, WHOLE, FLAG = pa.date32(), pa.float64(), pa.int32(), pa.bool_()
+
+
+def _table(**columns: pa.DataType) -> pa.Schema:
+    return pa.schema({"run_id": TEXT, "source": TEXT, "region": TEXT, "origin": DATE, **columns})
+
+
+def _numbers(names: str) -> dict[str, pa.DataType]:
+    return dict.fromkeys(names.split(), NUMBER)
+
+
+SCHEMAS: dict[str, pa.Schema] = {
+    "estimates": _table(
+        region_name=TEXT,
+        status=TEXT,
+        reason=TEXT,
+        data_through=DATE,
+        **_numbers("growth_rate doubling_days r_eff r_eff_low r_eff_high"),
+        **_numbers("next_week_cases next_week_cases_low next_week_cases_high"),
+        **_numbers("next_week_deaths next_week_deaths_low next_week_deaths_high"),
+        population=pa.int64(),
+        bed_capacity=pa.int64(),
+        beds_observed=FLAG,
+        report_days=WHOLE,
+        calibration=TEXT,
+    ),
+    "members": _table(member=WHOLE, r_eff=NUMBER, date=DATE, target=TEXT, value=NUMBER),
+    "forecasts": _table(
+        model=TEXT, date=DATE, horizon=WHOLE, target=TEXT, quantile=NUMBER, value=NUMBER, modelled_only=FLAG
+    ),
+    "weekly": _table(model=TEXT, week_end=DATE, horizon=WHOLE, target=TEXT, quantile=NUMBER, value=NUMBER),
+    "history": _table(date=DATE, **_numbers("cases deaths hospital_beds total_cases r_eff")),
+    "adjustments": _table(date=DATE, target=TEXT, reported=NUMBER, used=NUMBER, why=TEXT),
+    "changes": _table(previous_run_id=TEXT, kind=TEXT, date=DATE, target=TEXT, **_numbers("old new change")),
+    "scores": _table(
+        forecast_run_id=TEXT,
+        model=TEXT,
+        week_end=DATE,
+        horizon=WHOLE,
+        target=TEXT,
+        **_numbers("observed median low_50 high_50 low_90 high_90"),
+        **_numbers("wis dispersion overprediction underprediction"),
+        **_numbers("log_wis log_dispersion log_overprediction log_underprediction"),
+        **_numbers("baseline_wis baseline_log_wis"),
+        covered_50=FLAG,
+        covered_90=FLAG,
+    ),
+    "scenarios": _table(scenario=TEXT, date=DATE, target=TEXT, quantile=NUMBER, value=NUMBER),
+}
+
+# The tables whose rows depend on one region's inputs, and so can be carried over into a revision.
+REGIONAL = ("estimates", "members", "forecasts", "weekly", "history", "adjustments")

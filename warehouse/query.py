@@ -1,0 +1,156 @@
+"""A user's SQL over the warehouse and the published tables. It can read everything and change nothing."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from pathlib import Path
+
+import duckdb
+
+from warehouse.errors import InputError
+from warehouse.home import Home
+from warehouse.published.latest import latest_runs
+from warehouse.published.manifest import Manifest, first_issued, list_runs
+from warehouse.published.parquet import table_path
+from warehouse.published.schemas import SCHEMAS
+from warehouse.sql import Connection, literal, parquet, spreadsheet_text
+from warehouse.store import catalog
+from warehouse.store.connection import reading
+from warehouse.store.state import Moment, Scope, Source, observations_sql, running_totals_sql
+
+READING_STATEMENTS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+RUN_COLUMNS = {
+    "run_id": "VARCHAR",
+    "source": "VARCHAR",
+    "origin": "DATE",
+    "revision": "INTEGER",
+    "model": "VARCHAR",
+    "as_of": "DATE",
+    "data_through": "DATE",
+    "created_at": "TIMESTAMP",
+    "code_version": "VARCHAR",
+}
+
+
+def query_to_csv(home: Home, sql: str, as_of: date | None, for_spreadsheet: bool, out: Path) -> None:
+    with reading(home) as connection:
+        tables = _Tables(connection, home, Moment(as_of=as_of)).definitions()
+        # Defining a table reads files, so only those that the query might name are defined.
+        named = [name for name in tables if name in sql.lower()]
+        for name in named if named and "information_schema" not in sql.lower() else tables:
+            connection.execute(f"CREATE VIEW {name} AS {tables[name]()}")
+        try:
+            _refuse_changes(connection, sql)
+            result = connection.sql(sql)
+            result = _as_spreadsheet_text(result) if for_spreadsheet else result
+            _without_blank_lines(result).write_csv(str(out))
+        except duckdb.CatalogException as error:
+            raise InputError(f"{error}\nThe tables are: {', '.join(tables)}") from None
+        except duckdb.Error as error:
+            raise InputError(f"the query failed: {error}") from None
+
+
+def _refuse_changes(connection: Connection, sql: str) -> None:
+    kinds = [statement.type for statement in connection.extract_statements(sql)]
+    # PIVOT expands to CREATE statements for its columns, then a SELECT.
+    setup_is_harmless = all(kind == duckdb.StatementType.CREATE for kind in kinds[:-1])
+    if not kinds or kinds[-1] not in READING_STATEMENTS or not setup_is_harmless:
+        raise InputError("give one SELECT statement: `query` only reads; `prognoz correct` changes a value")
+
+
+def _as_spreadsheet_text(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    columns = [
+        f"{spreadsheet_text(column)} AS {column}" if str(kind) == "VARCHAR" else column
+        for column, kind in zip(_quoted_columns(result), result.types, strict=True)
+    ]
+    return result.project(", ".join(columns))
+
+
+def _without_blank_lines(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    """A lone null would be a blank line, which CSV readers skip. Empty text is written in quotes."""
+    first, *others = _quoted_columns(result)
+    return result if others else result.project(f"coalesce({first}::VARCHAR, '') AS {first}")
+
+
+def _quoted_columns(result: duckdb.DuckDBPyRelation) -> list[str]:
+    return ['"' + column.replace('"', '""') + '"' for column in result.columns]
+
+
+class _Tables:
+    """The SQL behind each table that a query can name."""
+
+    def __init__(self, connection: Connection, home: Home, moment: Moment) -> None:
+        self.connection, self.home, self.moment = connection, home, moment
+        self.sources = list(catalog.sources(connection, moment).values())
+
+    def definitions(self) -> dict[str, Callable[[], str]]:
+        def published(name: str, runs: Callable[[], Iterable[Manifest]]) -> Callable[[], str]:
+            return lambda: self._published(name, runs())
+
+        totals = [source for source in self.sources if source.running_totals]
+        return {
+            "observations": lambda: self._by_source(self.sources, observations_sql),
+            "running_totals": lambda: self._by_source(totals, running_totals_sql),
+            "regions": lambda: self._by_source(
+                self.sources, lambda s: catalog.regions_sql(self.connection, s)
+            ),
+            "releases": self._releases,
+            "corrections": self._corrections,
+            "runs": self._runs,
+            **{name: published(name, self._newest_runs) for name in SCHEMAS},
+            **{
+                f"issued_{name}": published(name, lambda: first_issued(self._known_runs()))
+                for name in ("estimates", "forecasts", "weekly")
+            },
+        }
+
+    def _by_source(self, sources: list[Source], rows_sql: Callable[[Scope], str]) -> str:
+        # A source with no name has no rows, and gives the table its columns.
+        return " UNION ALL ".join(
+            f"SELECT {literal(source.name)} AS source, * FROM ({rows_sql(Scope(source, self.moment))})"
+            for source in sources or [Source("", "plain", running_totals=False)]
+        )
+
+    def _releases(self) -> str:
+        return f"""
+            SELECT release_id, source, released, status, reason, file, sha256, layout, first_date, last_date,
+                row_count, added, changed, set_aside, entered_at AS ingested_at
+            FROM store.releases JOIN store.entries ON entry = release_id WHERE {self.moment.sql()}
+            ORDER BY release_id"""
+
+    def _corrections(self) -> str:
+        return f"""
+            SELECT correction_id, source, region, date, measure, value, value IS NULL AS excluded, reason,
+                released, withdrawn
+            FROM store.corrections LEFT JOIN (
+                SELECT correction_id, released AS withdrawn FROM store.withdrawals WHERE {self.moment.sql()}
+            ) USING (correction_id) WHERE {self.moment.sql()} ORDER BY correction_id"""
+
+    def _runs(self) -> str:
+        runs = self._known_runs()
+        first = {run.run_id for run in first_issued(runs)}
+        newest = {run.run_id for run in self._newest_runs()}
+        columns = ", ".join(f"{name} {kind}" for name, kind in RUN_COLUMNS.items())
+        self.connection.execute(f"CREATE TEMP TABLE run_list ({columns}, first_issued BOOL, latest BOOL)")
+        for_each_column = [[getattr(run, name) for run in runs] for name in RUN_COLUMNS]
+        for_each_column += [[run.run_id in ids for run in runs] for ids in (first, newest)]
+        unnested = ", ".join(["unnest(?)"] * len(for_each_column))
+        self.connection.execute(f"INSERT INTO run_list SELECT {unnested}", for_each_column)
+        return "FROM run_list"
+
+    def _known_runs(self) -> list[Manifest]:
+        return [
+            run for run in list_runs(self.home) if run.released_through <= (self.moment.as_of or date.max)
+        ]
+
+    def _newest_runs(self) -> Iterable[Manifest]:
+        if self.moment.as_of is None:
+            return latest_runs(self.home).values()
+        whole_last = sorted(self._known_runs(), key=lambda run: run.selection is None)
+        return {run.source: run for run in whole_last}.values()
+
+    def _published(self, name: str, runs: Iterable[Manifest]) -> str:
+        files = [table_path(self.home.runs / run.run_id, name) for run in runs]
+        if files:
+            return f"FROM {parquet(*files)}"
+        self.connection.register(f"no_{name}", SCHEMAS[name].empty_table())
+        return f"FROM no_{name}"
