@@ -1,0 +1,1 @@
+"""Everything that imports Prefect or talks to its server."""

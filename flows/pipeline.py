@@ -1,0 +1,115 @@
+"""The order of a run's steps. It imports no Prefect, so `--direct` and the flows share it."""
+
+import logging
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from flows.ingesting import ingest_all
+from flows.orders import DailyOrder
+from flows.outcome import Outcome
+from flows.settings import Settings
+from tasks.places import match_region
+from tasks.publish import publish_run
+from tasks.runner import Runner
+from tasks.snapshot import only_source, stored_sources, take_snapshot
+from tasks.status import out_of_date
+from warehouse.errors import InputError
+from warehouse.home import Home
+
+log = logging.getLogger("prognoz")
+
+
+def run_daily(home: Home, settings: Settings, order: DailyOrder, runner: Runner) -> Outcome:
+    """Ingest, then forecast the sources that got a file; with no fetching, the stored ones."""
+    outcome = ingest_all(home, order.ingest_requests(settings), runner)
+    sources = list(dict.fromkeys(ingested.source for ingested in outcome.ingested))
+    if not order.fetch:
+        sources = _stored(home, order.source, order.as_of)
+    _warn_of_unknown_regions(home, settings)
+    for source, regions in _regions_by_source(home, sources, order.regions).items():
+        with outcome.attempt():
+            request = settings.run_request(source, order.model, order.origin, order.as_of, regions)
+            outcome.published.append(publish_run(home, request, runner))
+    return outcome
+
+
+def run_corrections(home: Home, settings: Settings, runner: Runner) -> Outcome:
+    """Bring `latest` up to date. The warehouse says what is behind, so no event has to."""
+    outcome = Outcome()
+    for source, shown in runner.step(out_of_date, home).items():
+        with outcome.attempt():
+            model, regions = (shown.model, tuple(shown.selection or ())) if shown else (None, ())
+            outcome.published.append(
+                publish_run(home, settings.run_request(source, model, regions=regions), runner)
+            )
+    return outcome
+
+
+def run_backfill(
+    home: Home,
+    settings: Settings,
+    source: str | None,
+    origins: Sequence[date],
+    model: str | None,
+    runner: Runner,
+) -> Outcome:
+    """Forecast each origin from what had been released by then, or by date where nothing had."""
+    outcome = Outcome()
+    for name in _stored(home, source):
+        now = take_snapshot(home, name, {})
+        first_release = now.releases[0].released
+        possible = [origin for origin in origins if now.first_day < origin <= now.origin]
+        if len(possible) < len(origins):
+            log.warning("%s: origins after %s or up to %s are left out", name, now.origin, now.first_day)
+        if possible and possible[0] < first_release:
+            log.warning(
+                "%s: nothing was released before %s, so earlier origins use today's values",
+                name,
+                first_release,
+            )
+        for origin in possible:
+            with outcome.attempt():
+                request = settings.run_request(
+                    name, model, origin, origin if origin >= first_release else None
+                )
+                outcome.published.append(publish_run(home, request, runner))
+    return outcome
+
+
+def origins_between(first: date, last: date, every_days: int) -> list[date]:
+    if last < first or every_days < 1:
+        raise InputError(f"there is no origin from {first} to {last} in steps of {every_days} days")
+    return [first + timedelta(days=n) for n in range(0, (last - first).days + 1, every_days)]
+
+
+def _stored(home: Home, source: str | None, as_of: date | None = None) -> list[str]:
+    """The source that the user named, or else all; an error if that leaves none."""
+    every = [] if source else stored_sources(home, as_of) or stored_sources(home)
+    return every or [only_source(home, source)]
+
+
+def _regions_by_source(
+    home: Home, sources: list[str], regions: tuple[str, ...]
+) -> dict[str, tuple[str, ...]]:
+    """Each chosen region goes to the sources that have it."""
+    if len(sources) < 2 or not regions:
+        return dict.fromkeys(sources, regions)
+    names = {source: take_snapshot(home, source, {}).names for source in sources}
+    found = {source: tuple(r for r in regions if match_region(r, names[source])) for source in sources}
+    for region in regions:
+        if not any(region in theirs for theirs in found.values()):
+            raise InputError(f"no source has a region {region!r}")
+    return {source: theirs for source, theirs in found.items() if theirs}
+
+
+def _warn_of_unknown_regions(home: Home, settings: Settings) -> None:
+    """A misspelt name would otherwise be ignored in silence."""
+    named = [
+        *settings.file.populations,
+        *settings.file.bed_capacity,
+        *(s.region for s in settings.scenarios()),
+    ]
+    names = [take_snapshot(home, source, {}).names for source in stored_sources(home)] if named else []
+    for region in dict.fromkeys(named):
+        if names and not any(match_region(region, known) for known in names):
+            log.warning("The settings name a region that no source has: %r", region)

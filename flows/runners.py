@@ -1,0 +1,57 @@
+"""Runners for work with no Prefect server: on this machine's cores, or on a Dask cluster."""
+
+import multiprocessing
+import os
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from tasks.runner import Runner
+from warehouse.errors import InputError, OperationError
+
+MOST_LOCAL_WORKERS = 8
+CLUSTER_PATIENCE_SECONDS = 15
+
+
+def local_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_LOCAL_WORKERS)
+
+
+@contextmanager
+def direct_runner(dask: str | None, processes: bool = False) -> Iterator[Runner]:
+    """Processes take a second to start, and pay that back on many small jobs, which contend for the GIL."""
+    if dask:
+        with cluster_client(dask) as client:
+            yield Runner(client.get_executor(pure=False), cluster_threads(client))
+        return
+    workers = local_workers()
+    with (
+        ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+        if processes
+        else ThreadPoolExecutor(workers)
+    ) as executor:
+        yield Runner(executor, workers)
+
+
+@contextmanager
+def cluster_client(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--dask needs the `dask` extra: pip install '.[dask]' in the checkout") from None
+    try:
+        client = Client(address, timeout=CLUSTER_PATIENCE_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise OperationError(f"no Dask scheduler answers at {address}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CLUSTER_PATIENCE_SECONDS)
+        except TimeoutError:
+            raise OperationError(f"the Dask cluster at {address} has no workers") from None
+        yield client
+
+
+def cluster_threads(client: Any) -> int:
+    return int(sum(client.nthreads().values()))

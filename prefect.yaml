@@ -1,0 +1,61 @@
+# PROGNOZ_HOME=/srv/prognoz prefect deploy --all
+# The worker needs Prognoz installed in its environment. See docs/operations.md.
+name: prognoz
+prefect-version: 3.9.8
+
+# Flows load from the installed package. Without a pull step, Prefect would record this folder's path.
+pull:
+  - prefect.deployments.steps.set_working_directory:
+      directory: "."
+
+definitions:
+  work_pool: &work_pool
+    name: prognoz
+    job_variables:
+      env:
+        DO_NOT_TRACK: "1"
+        PREFECT_SERVER_ANALYTICS_ENABLED: "false"
+        PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: "false"
+        PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS: "false"
+        PREFECT_LOGGING_EXTRA_LOGGERS: prognoz
+  parameters: &parameters
+    home: "{{ $PROGNOZ_HOME }}"
+  # CANCEL_NEW can cancel the older run.
+  one_at_a_time: &one_at_a_time
+    limit: 1
+    collision_strategy: ENQUEUE
+
+deployments:
+  - name: daily
+    entrypoint: flows.deployed.daily
+    parameters: *parameters
+    work_pool: *work_pool
+    concurrency_limit: *one_at_a_time
+    schedules:
+      - cron: "0 10 * * *"
+        timezone: Europe/Kyiv
+
+  - name: corrections
+    entrypoint: flows.deployed.corrections
+    parameters: *parameters
+    work_pool: *work_pool
+    concurrency_limit: *one_at_a_time
+    triggers:
+      - type: event
+        enabled: true
+        expect: [prognoz.data.changed]
+        match:
+          prefect.resource.id: prognoz.home.*
+    # Catches up on any event that was lost.
+    schedules:
+      - cron: "30 * * * *"
+
+  - name: backfill
+    entrypoint: flows.deployed.backfill
+    parameters: *parameters
+    work_pool: *work_pool
+
+  - name: backtest
+    entrypoint: flows.deployed.backtest
+    parameters: *parameters
+    work_pool: *work_pool
