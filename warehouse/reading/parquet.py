@@ -24,6 +24,7 @@ class ParquetSheet:
                 raise CutShortError(f"{name}: the file is cut short: its Parquet footer is missing.")
         with self._open() as parquet:
             self.header: list[str] = parquet.schema_arrow.names
+            self._types = parquet.schema_arrow.types
             metadata = parquet.metadata
         size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
         limits.require_within(len(self.header), limits.MAX_COLUMNS, "columns", name)
@@ -31,14 +32,15 @@ class ParquetSheet:
         limits.require_within(size, limits.MAX_UNPACKED_BYTES, "bytes unpacked", name)
 
     def read(self, positions: Mapping[str, int]) -> Cells:
-        columns = {key: self._column(self.header[position]) for key, position in positions.items()}
+        columns = {key: self._column(position) for key, position in positions.items()}
         return Cells(self.name, columns, lambda row: int(row) + 1)
 
-    def _column(self, title: str) -> Column:
+    def _column(self, position: int) -> Column:
+        title = self.header[position]
+        if pa.types.is_nested(kind := self._types[position]):
+            raise InputError(f"{self.name}: column {shown(title)} holds {kind}, not single values.")
         # Texts stay in their dictionary: one long text in a million rows would otherwise fill the memory.
         with self._open(read_dictionary=[title]) as parquet:
-            if pa.types.is_nested(kind := parquet.schema_arrow.field(title).type):
-                raise InputError(f"{self.name}: column {shown(title)} holds {kind}, not single values.")
             return Column.of([_as_text(batch[0]) for batch in parquet.iter_batches(2**20, columns=[title])])
 
     @contextmanager

@@ -125,7 +125,7 @@ def _without_strays(dates: Parsed, rows: Mask, file: str) -> Parsed:
     usual = np.median(np.sort(gaps)[: (len(gaps) + 1) // 2]) if len(gaps) > 1 else 1
     cluster = np.concatenate([[0], np.cumsum(gaps > max(120, 10 * usual))])
     sizes = np.bincount(cluster[inverse], weights[used])
-    small = (np.bincount(cluster) < 7) & (sizes <= max(1, sizes.sum() / 10)) & (2 * sizes <= sizes.max())
+    small = (np.bincount(cluster) < 7) & (sizes <= max(1, sizes.sum() / 10)) & (3 * sizes <= sizes.max())
     strays = np.flatnonzero(np.isin(dates.values, days[small[cluster]]))
     kept = days[~small[cluster]]
     place = f"{file}, with dates from {as_date(kept[0])} to {as_date(kept[-1])}"

@@ -46,7 +46,8 @@ def shape_of_cases(series: Series) -> Shape:
     seen = sum(int((np.diff(values) < 0).sum()) for _, values in runs)
     from_nothing = sum(starts_from_nothing(values) for _, values in runs) > len(runs) / 2
     if falls > rises / 25:  # totals that were corrected downwards still fall less often than counts would
-        return Shape.UNCLEAR if expected > 2 * seen or from_nothing else Shape.NEW_COUNTS
+        doubtful = (expected > 2 * seen or from_nothing) and not _falls_like_counts(runs)
+        return Shape.UNCLEAR if doubtful else Shape.NEW_COUNTS
     if sum(len(values) for dates, values in runs if _is_growth(dates, values)) > length / 2:
         return Shape.GROWTH
     telling = expected >= 5 + 3 * seen or from_nothing
@@ -74,24 +75,39 @@ def _sample(series: Series) -> list[tuple[Integers, Floats]]:
 
 def _is_growth(dates: Integers, values: Floats) -> bool:
     """Exponential but for rounding, fast and exponential within count noise, or a curve without noise."""
-    trend = _trend(dates, values, 1)
-    off = np.abs(values - trend)
     rounding = 0.9 + 0.005 * np.abs(np.gradient(values))
-    if (off <= rounding).all():
+    if (np.abs(values - _trend(dates, values, values)) <= rounding).all():
         return True
+    trend = _trend(dates, values, np.sqrt(values))
     fast = trend[-1] > trend[0] * 1.025 ** (len(values) - 1)
     # Second differences of Poisson counts have 6 times their mean as variance; those of totals, mostly less.
     noisy = np.mean(np.diff(values - trend, 2) ** 2 / values[1:-1]) > 2.5
-    if fast and noisy and (off <= 3.5 * np.sqrt(trend)).all():
+    could_be_counts = (np.diff(values) < 0).any() or not starts_from_nothing(values)
+    if fast and noisy and could_be_counts and (np.abs(values - trend) <= 4 * np.sqrt(trend)).all():
         return True
-    straight = np.ptp(np.diff(values)) == 0
-    smooth = straight or (np.abs(values - _trend(dates, values, min(5, len(values) // 6))) <= rounding).all()
-    return bool(smooth) and not starts_from_nothing(values)
+    return _is_noiseless(values) and not starts_from_nothing(values)
 
 
-def _trend(dates: Integers, values: Floats, degree: int) -> Floats:
-    """exp(p(t)), with the polynomial p fitted to log counts, weighted by their precision."""
-    fitted = Polynomial.fit(dates, np.log(values), degree, w=values, full=True)[0]
+def _is_noiseless(values: Floats) -> bool:
+    """A straight line, or a curve whose steps are large and yet vary by no more than rounding."""
+    steps = np.diff(values)
+    if np.ptp(steps) == 0:
+        return True
+    calm = np.abs(np.diff(steps, 2)) <= 3 + 0.01 * steps[2:]
+    return bool(len(calm) >= 10 and steps.mean() >= 10 and calm.mean() >= 0.9)
+
+
+def _falls_like_counts(runs: list[tuple[Integers, Floats]]) -> bool:
+    """Falls that are deep, or come back on the same weekday, are no corrections."""
+    depths = np.concatenate([-np.diff(values) / values[:-1] for _, values in runs])
+    falls = depths > 0
+    weekly = (falls[7:] & falls[:-7]).sum() >= max(1, falls.sum() / 3)
+    return bool(weekly or (falls.sum() >= 2 and np.median(depths[falls]) > 0.1))
+
+
+def _trend(dates: Integers, values: Floats, weights: Floats) -> Floats:
+    """exp(a + b t), fitted to log counts. Weigh by the counts for rounding, and by their roots for noise."""
+    fitted = Polynomial.fit(dates, np.log(values), 1, w=weights, full=True)[0]
     return np.asarray(np.exp(np.minimum(fitted(dates), 50)))
 
 
@@ -110,6 +126,6 @@ def _steps_are_counts(runs: list[tuple[Integers, Floats]]) -> bool:
     for dates, values in runs:
         noise = np.sqrt(np.abs(np.diff(values)[1:-1]))
         ragged.append(np.abs(np.diff(values, 3)) > np.maximum(noise, 3))
-        trend = _trend(dates, values, 1)
+        trend = _trend(dates, values, np.ones_like(values))
         cyclic += trend[-1] > 10 * trend[0] and (np.abs(values - trend) <= 2 + 0.3 * trend).all()
     return bool(np.concatenate(ragged).mean() >= 0.35 and cyclic <= len(runs) / 2)

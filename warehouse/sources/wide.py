@@ -80,7 +80,7 @@ def _stack(cells: Cells, across: str, headers: list[str], counts: list[Column]) 
     )
     stacked = {key: Column(column.codes[rows], column.texts) for key, column in cells.columns.items()}
     stacked[across] = Column(offsets, pa.array(headers))
-    stacked["cases"] = Column(joined.codes[offsets * cells.size + rows], joined.texts)
+    stacked["cases"] = Column(joined.codes[offsets * len(counted) + rows], joined.texts)
     broken = np.flatnonzero(np.isin(rows, list(cells.broken))).tolist()
     notes: tuple[str, ...] = (f"Read as cases, with a column for each {across}.",)
     if cells.columns:
