@@ -48,7 +48,7 @@ def estimate(cleaned: Cleaned, disease: Disease) -> Estimates:
 def r_eff_history(cleaned: Cleaned, disease: Disease) -> Floats:
     """(region, day): R_eff from the weeks that end on each of the last HISTORY_DAYS days, else NaN."""
     history = np.full(cleaned.cases.shape, np.nan)
-    days = min(HISTORY_DAYS, history.shape[1])
+    days = min(HISTORY_DAYS, cleaned.cases.shape[1])
     if days:
         recent = last_days(cleaned.cases, days + WINDOWS[-1] * WEEK - 1)
         totals = total(sliding_window_view(recent, WEEK, axis=1))

@@ -9,7 +9,7 @@ from models.arrays import Bools, Floats
 from models.estimation.estimates import Estimates
 from models.series.cleaned import Cleaned
 
-QUANTILES: Floats = np.round(np.r_[0.01, 0.025, np.arange(0.05, 0.951, 0.05), 0.975, 0.99], 3)
+QUANTILES: Floats = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 WEEKS = 4
 
 

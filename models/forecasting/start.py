@@ -21,7 +21,7 @@ MOST_IMMUNE = 0.5
 DEATH_WINDOWS = (WEEK, 2 * WEEK, 4 * WEEK, 8 * WEEK)
 ENOUGH_DEATHS = 40.0
 # The default fatal share weighs as much as this many deaths.
-PRIOR_DEATHS = 0.5
+PRIOR_DEATHS = 0.2
 OLDEST_DEATHS = 8 * WEEK
 OLDEST_BEDS = 3 * WEEK
 LARGEST_BED_SCALE = 20.0

@@ -5,12 +5,14 @@ import numpy as np
 from models.arrays import Floats
 from models.series.changes import Mended, Why
 from models.series.reports import BUSY_WEEK, NEARLY_WEEKLY, Reports
-from models.series.windows import WEEK, Totals
+from models.series.windows import WEEK, at
 
 # A backlog is this many times what was due. A week's count may treble in a real surge, so it needs more.
 TIMES_DUE = 3.0
 TIMES_DUE_WEEKLY = 5.0
-# It also stands above the week before it and the days after it, and is far outside the series' own noise.
+# However low its weekday, a day is due at least this share of the week's mean.
+QUIETEST_WEEKDAY = 0.75
+# A backlog also stands above the days before and after it, far outside the series' own noise.
 TIMES_HIGHEST_BEFORE = 1.5
 TIMES_MEDIAN_AFTER = 2.5
 TIMES_ITS_WEEK = 1.2
@@ -23,14 +25,7 @@ HELD_BACK_MATCH = 1.6
 
 def remove_backlogs(series: Mended, reports: Reports) -> None:
     """In place, return each backlog to the days that it was held back from, or else leave it out."""
-    daily, totals = series.used, Totals(series.used)
-    before = reports.day - reports.span
-    same_days_before = totals.ending(reports.day - WEEK * -(-reports.span // WEEK), reports.span)
-    suspects = reports.only(
-        (reports.count >= SMALLEST)
-        & (reports.count > 2 * same_days_before)
-        & (reports.count > TIMES_HIGHEST_BEFORE * reports.span * totals.ending(before, WEEK) / WEEK)
-    )
+    daily, suspects = series.used, _suspects(series.used, reports)
     first = int(np.isnan(daily).argmin()) if len(daily) else 0
     for day, span in zip(suspects.day, suspects.span, strict=True):
         start, stop = max(day + 1 - span, first), day + 1
@@ -49,6 +44,24 @@ def remove_backlogs(series: Mended, reports: Reports) -> None:
             daily[days] = mended
 
 
+def _suspects(daily: Floats, reports: Reports) -> Reports:
+    """A quick sieve. It overlooks the two highest days of the week before, which may be backlogs too."""
+    large = reports.only(reports.count >= SMALLEST)
+    rate = large.count / large.span
+    large = large.only(~(rate <= 2 * at(daily, large.day - WEEK * -(-large.span // WEEK))))
+    if not len(large.day):
+        return large
+    rate, week = large.count / large.span, np.arange(WEEK)
+    before = np.sort(np.fmax(at(daily, (large.day - large.span)[:, None] - week), 0), axis=1)[:, :-2]
+    after = np.sort(at(daily, large.day[:, None] + 1 + week), axis=1)[:, WEEK // 2]
+    whole_week_after = ~np.isnan(at(daily, large.day + WEEK))
+    return large.only(
+        (rate > TIMES_HIGHEST_BEFORE * before[:, -1])
+        & (rate > TIMES_DUE * QUIETEST_WEEKDAY * before.mean(axis=1))
+        & ~(whole_week_after & (rate <= TIMES_MEDIAN_AFTER * after))
+    )
+
+
 def _due_if_backlog(past: Floats, report: Floats, later: Floats) -> Floats | None:
     """What the report's days would have held without the backlog, or None if it is not one."""
     count, rate = report.sum(), report.mean()
@@ -60,13 +73,13 @@ def _due_if_backlog(past: Floats, report: Floats, later: Floats) -> Floats | Non
         return None  # an outbreak out of nothing has no past to be a backlog of
     due, noise = _project(past, len(report))
     times = TIMES_DUE_WEEKLY if len(report) >= NEARLY_WEEKLY and not len(later) else TIMES_DUE
-    usual = max(due.sum(), len(report) * past[-WEEK:].mean() * 0.75)
+    usual = max(due.sum(), len(report) * past[-WEEK:].mean() * QUIETEST_WEEKDAY)
     margin = DEVIATIONS * np.sqrt(usual + 1 + (noise * usual) ** 2)
     return due if count > max(times * usual, usual + margin) else None
 
 
 def _swells_its_week(past: Floats, report: Floats) -> bool:
-    """If not, the report only makes up for the days just before it, and the week's total is right as it is."""
+    """If not, the report only makes up for the days just before it, and the week's total is right."""
     days = max(WEEK - len(report), 0)
     if len(past) - days < 2 * WEEK:
         return True

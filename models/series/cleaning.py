@@ -54,12 +54,11 @@ def _finite(values: Floats) -> Floats:
 
 
 def _mend_all(counts: Floats, declared: Ints, share: Floats) -> list[Mended]:
-    mended = []
+    mended, partial = [], np.flatnonzero(share != 1)
     for row, days in zip(counts, declared, strict=True):
-        completed = row / share
-        series = mend_counts(completed, days)
-        plain = (series.why == Why.UNCHANGED) | np.isnan(share)
-        series.why[plain & (share != 1) & ~np.isnan(row)] = Why.INCOMPLETE_DAY
+        series = mend_counts(row / share, days)
+        plain = (series.why[partial] == Why.UNCHANGED) | np.isnan(share[partial])
+        series.why[partial[plain]] = Why.INCOMPLETE_DAY
         mended.append(series)
     return mended
 

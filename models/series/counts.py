@@ -38,9 +38,10 @@ def mend_counts(counts: Floats, declared: Ints) -> Mended:
 
 def _last_reported_day(reports: Reports, quiet: Bools, totals: Totals) -> int:
     """The day before closing zeros that mean "no report yet". Zeros of a fading epidemic are reports."""
-    loud = reports.only(~quiet[reports.day])
-    if not len(loud.day) or loud.day[-1] == reports.day[-1]:
+    closing = quiet[reports.day]
+    if closing.all() or not closing[-1]:
         return len(quiet)
+    loud = reports.only(~closing)
     last, window = int(loud.day[-1]), max(WEEK, int(loud.span[-1]))
     silence = reports.day[-1] - last
     latest, before, earlier = totals.ending(last - window * np.arange(3), window) / window
@@ -54,6 +55,8 @@ def _last_reported_day(reports: Reports, quiet: Bools, totals: Totals) -> int:
 
 def _without_slips(counts: Floats) -> Floats:
     """A count that is taken back in full the next day, or the other way round, was never a report."""
+    if not (counts < 0).any():
+        return counts
     slips = np.flatnonzero((counts[:-1] == -counts[1:]) & (counts[1:] != 0))
     slips = slips[np.diff(slips, prepend=-2) > 1]
     mended = counts.copy()
@@ -67,7 +70,7 @@ def _without_negatives(reports: Reports) -> Reports:
         return reports
     day, span, count = reports.day, reports.span.copy(), reports.count.copy()
     keep = count >= 0
-    for negative in np.flatnonzero(~keep[2:]) + 2:
+    for negative in (np.flatnonzero(~keep[2:]) + 2).tolist():
         earlier = slice(np.searchsorted(day, day[negative - 2] - WEEK, side="right"), negative - 1)
         usual = np.maximum(count[earlier], 0).sum() / span[earlier].sum()
         for first in range(negative - 1, min(negative + 1, len(day) - 1)):

@@ -4,10 +4,10 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.series.reports import NEARLY_WEEKLY, Reports
-from models.series.windows import WEEK, Totals
+from models.series.windows import WEEK, at
 
 STEEPEST_SPREAD = 0.2
-LAGS = (WEEK, -WEEK, 2 * WEEK, -2 * WEEK, 3 * WEEK)
+LAGS = WEEK * np.array([1, -1, 2, -2, 3])
 
 
 def spread(reports: Reports, days: int) -> Floats:
@@ -35,7 +35,7 @@ def fill_gaps(daily: Floats) -> Floats:
         return daily
     gaps = known[0] + np.flatnonzero(np.isnan(daily[known[0] : known[-1]]))
     filled = daily.copy()
-    filled[gaps] = _mean_of_known(np.array([_from_weekday(daily, gaps, lag) for lag in LAGS]))
+    filled[gaps] = _mean_of_known(_from_weekdays(daily, gaps))
     left = gaps[np.isnan(filled[gaps])]
     if len(left):
         filled[left] = _from_level(daily, known, left)
@@ -44,8 +44,7 @@ def fill_gaps(daily: Floats) -> Floats:
 
 def _weekday_pattern(daily: Floats, day: Ints, owner: Ints) -> Floats:
     """Each day's share of its report, in nearby weeks that have all those weekdays. NaN if none has."""
-    padded = np.concatenate([[np.nan], daily, [np.nan]])
-    counts = padded.take(day + 1 - np.array(LAGS)[:, None], mode="clip") + 1
+    counts = at(daily, day - LAGS[:, None]) + 1
     firsts = np.searchsorted(owner, np.arange(owner[-1] + 1))
     return _mean_of_known(counts / np.add.reduceat(counts, firsts, axis=1)[:, owner])
 
@@ -59,6 +58,8 @@ def _mean_of_known(rows: Floats) -> Floats:
 
 def _trend(reports: Reports) -> Floats:
     """Growth per day across each long report, from the one before to the one after."""
+    if reports.span.max() < NEARLY_WEEKLY:
+        return np.zeros(len(reports.day))
     index = np.arange(len(reports.day))
     before, after = np.maximum(index - 1, 0), np.minimum(index + 1, index[-1])
     log_rate, middle = np.log((reports.count + 1) / reports.span), reports.day - reports.span / 2
@@ -69,17 +70,13 @@ def _trend(reports: Reports) -> Floats:
     return np.where(long, np.clip(growth, -limit, limit), 0.0)
 
 
-def _from_weekday(daily: Floats, gaps: Ints, lag: int) -> Floats:
-    """The count `lag` days earlier, times the change since then on known days within a week of the gap."""
-    padded = np.full(len(daily) + 2 * abs(lag), np.nan)
-    padded[abs(lag) : -abs(lag)] = daily
-    earlier = padded[abs(lag) - lag :][: len(daily)]
-    paired = ~np.isnan(daily + earlier)
-    now, then, pairs = (
-        Totals(np.where(paired, values, 0.0)).ending(gaps + WEEK, 2 * WEEK + 1)
-        for values in (daily, earlier, 1.0)
-    )
-    return np.where(pairs >= 3, earlier[gaps] * (now + 1) / (then + 1), np.nan)
+def _from_weekdays(daily: Floats, gaps: Ints) -> Floats:
+    """(lag, gap): the count that many days earlier, times the change since then on the days around it."""
+    around = gaps[:, None] + np.arange(-WEEK, WEEK + 1)
+    now, then = at(daily, around), at(daily, around - LAGS[:, None, None])
+    paired = ~np.isnan(now + then)
+    change = (np.where(paired, now, 0).sum(axis=2) + 1) / (np.where(paired, then, 0).sum(axis=2) + 1)
+    return np.where(paired.sum(axis=2) >= 3, then[..., WEEK] * change, np.nan)
 
 
 def _from_level(daily: Floats, known: Ints, gaps: Ints) -> Floats:

@@ -46,9 +46,9 @@ def find_reports(counts: Floats, declared: Ints, quiet: Bools, totals: Totals) -
     day = np.flatnonzero(known & ~silent)
     if not len(day):
         return Reports(day, day, np.zeros(0))
-    count = np.add.reduceat(np.where(known, counts, 0.0)[: day[-1] + 1], np.r_[0, day[:-1] + 1])
+    count = np.add.reduceat(np.where(known, counts, 0.0)[: day[-1] + 1], np.concatenate([[0], day[:-1] + 1]))
     stated = np.maximum(declared[day], 1)
-    reach = np.r_[stated[0], day[1:] - day[:-1]]
+    reach = np.concatenate([stated[:1], day[1:] - day[:-1]])
     if reach.max() == 1:
         return Reports(day, reach, count)
     after_zeros = Totals(silent.astype(float)).ending(day, reach) > 0
@@ -58,7 +58,8 @@ def find_reports(counts: Floats, declared: Ints, quiet: Bools, totals: Totals) -
 
 def quiet_days(counts: Floats, totals: Totals) -> Bools:
     """Zeros, and token counts beside a busy past."""
-    usual = _quieter_week(totals, np.arange(len(counts)) - 1) / WEEK
+    weeks = totals.ending(np.arange(-WEEK - 1, len(counts) - 1), WEEK)
+    usual = np.minimum(weeks[:-WEEK], weeks[WEEK:]) / WEEK
     return (counts >= 0) & (counts <= TOKEN_SHARE * usual)
 
 
@@ -85,8 +86,9 @@ def _silent_days(counts: Floats, quiet: Bools, totals: Totals) -> Bools:
 def _spans(widest: Reports, stated: Ints, after_zeros: Bools) -> Ints:
     """After a gap, a count covers either the whole gap or only its usual day or week."""
     reach = widest.span
-    beside = np.pad(reach[1:], 1, mode="reflect") if len(reach) > 1 else reach.repeat(2)
-    weekly = np.r_[False, np.minimum(beside[:-2], beside[2:]) >= NEARLY_WEEKLY]
+    # A report is a weekly one if its neighbours are. The first has no reach of its own to show it.
+    sparse = np.concatenate([[len(reach) > 2, len(reach) > 2], reach[1:] >= NEARLY_WEEKLY, [True]])
+    weekly = sparse[:-2] & sparse[2:]
     usual = np.minimum(np.where(stated > 1, stated, np.where(weekly, WEEK, 1)), reach)
     usual = np.where((stated == 1) & (reach < 1.5 * usual), reach, usual)
     doubtful = np.flatnonzero((usual < reach) & ((stated == 1) | after_zeros))
@@ -97,7 +99,8 @@ def _spans(widest: Reports, stated: Ints, after_zeros: Bools) -> Ints:
     nearby = np.convolve(np.clip(np.nan_to_num(evidence), -0.5, 0.5), [1, 1, 1, 0, 1, 1, 1])[3:-3] / 2
     lost = evidence + nearby < CATCH_UP_EVIDENCE
     # Printed zeros belong to the reported total, so only a long and unusual run of them is overruled.
-    habit = (reach[doubtful] <= WEEK) & ~np.isin(widest.day[doubtful] - WEEK - 1, widest.day)
+    week_ago = widest.day[doubtful] - WEEK - 1
+    habit = (reach[doubtful] <= WEEK) & (widest.day[np.searchsorted(widest.day, week_ago)] != week_ago)
     lost = np.where(after_zeros[doubtful], (evidence < 0) & (reach[doubtful] > 3) & ~habit, lost)
     usual[doubtful[~lost]] = reach[doubtful[~lost]]
     return usual

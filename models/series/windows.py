@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import Floats, Ints
 
 WEEK = 7
+_NAN = np.array([np.nan])
 
 
 class Totals:
@@ -19,17 +20,24 @@ class Totals:
         return self._running.take(last + 1, mode="clip") - self._running.take(last + 1 - days, mode="clip")
 
 
+def at(values: Floats, days: Ints) -> Floats:
+    """One series' values on these days, with NaN outside it."""
+    return np.concatenate([_NAN, values, _NAN]).take(days + 1, mode="clip")
+
+
 def days_unreported(series: Floats) -> Ints:
     """How many NaN each row of a (region, day) series ends with."""
-    known = np.pad(~np.isnan(series), ((0, 0), (1, 0)), constant_values=True)
-    return known[:, ::-1].argmax(axis=1)
+    known = np.hstack([~np.isnan(series[:, ::-1]), np.ones((len(series), 1), dtype=bool)])
+    days: Ints = known.argmax(axis=1)
+    return days
 
 
 def last_days(series: Floats, days: int, skip: Ints | int = 0) -> Floats:
     """The `days` columns of each row that come before its last `skip`, with NaN before the series begins."""
     padded = np.pad(series, ((0, 0), (1, 0)), constant_values=np.nan)
     columns = series.shape[1] - np.reshape(skip, (-1, 1)) + np.arange(1 - days, 1)
-    return padded[np.arange(len(series))[:, None], np.maximum(columns, 0)]
+    last: Floats = padded[np.arange(len(series))[:, None], np.maximum(columns, 0)]
+    return last
 
 
 def total(values: Floats) -> Floats:
