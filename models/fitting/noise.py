@@ -24,11 +24,12 @@ def deviance_residuals(counts: Floats, means: Floats, dispersion: Floats | float
 
 def estimate_dispersion(counts: Floats, means: Floats, parameters: int) -> float:
     """The dispersion at which Pearson's χ² equals its degrees of freedom."""
+    # Days on which less than one count is expected say nothing of it, and a stray count there would decide it.
+    counts, means = counts[means >= 1], means[means >= 1]
 
     def excess(dispersion: float) -> float:
-        # Where less than one count is expected, a stray one would otherwise decide the whole estimate.
-        variance = np.maximum(means + dispersion * means**2, 1)
-        return float(np.sum((counts - means) ** 2 / variance)) - max(len(counts) - parameters, 1)
+        pearson = float(np.sum((counts - means) ** 2 / (means + dispersion * means**2)))
+        return pearson - max(len(counts) - parameters, 1)
 
     if excess(POISSON) <= 0:
         return POISSON

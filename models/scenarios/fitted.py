@@ -35,8 +35,7 @@ def fitted_outset(cleaned: Cleaned, settings: ForecastSettings, fit_fatal: bool 
         r_eff=float(r_eff_from_growth(disease, start.growth)[0]),
         deviations=member_deviations(settings.members, settings.member_sd),
         by_doubling=True,
-        # The model's own way from infection to isolation is part of the delay.
-        lag=round(max(disease.reporting_delay - disease.t_inc - disease.t_iso, 0)),
+        lag=round(disease.reporting_delay),
         reported_share=float(start.reported_share[0]),
         bed_share=float(start.bed_share[0]),
     )

@@ -48,9 +48,10 @@ def stated_outset(
     disease: Disease,
     deviations: Floats,
     population: float,
-    r_eff: float,
-    *,
     infectious: float,
+    *,
+    r_eff: float | None = None,
+    r0: float | None = None,
     latent: float = 0.0,
     immune: float = 0.0,
 ) -> Outset:
@@ -58,6 +59,10 @@ def stated_outset(
     susceptible = population - infectious - latent - immune
     if susceptible <= 0:
         raise ParameterError("infectious, latent and immune must add up to less than the population")
+    if r0 is not None and r_eff is None:
+        r_eff = float(reproduction.r_eff_from_r0(disease, np.array(r0), susceptible / population))
+    elif r0 is not None or r_eff is None:
+        raise ParameterError("the initial values need one of r_eff and r0")
     state = np.zeros(len(COMPARTMENTS))
     state[INDEX["S"]], state[INDEX["R1"]] = susceptible, immune
     for stage, people in (("E", latent), ("I", infectious)):

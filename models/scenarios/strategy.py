@@ -69,15 +69,16 @@ def search(outset: Outset, grid: Grid, limits: Limits, costs: Costs) -> Search:
     outset.refuse_the_past("the search", (*grid.starts, grid.campaign.start))
     plans = _plans(outset, grid, limits)
     tolls = follow(outset, plans, grid.campaign.vaccine)
-    deaths, peak_beds = tolls.deaths.mean(axis=1), tolls.peak_beds.max(axis=1)
+    # In whole people, or the front would fill with plans that spend months to save a thousandth of a life.
+    deaths, peak_beds = tolls.deaths.mean(axis=1).round(), tolls.peak_beds.max(axis=1)
     days = np.array([plan.restriction_days for plan in plans], dtype=float)
     doses = np.array([plan.vaccination.coverage for plan in plans]) * outset.population
     allowed = peak_beds <= limits.beds
     return Search(
         plans=plans,
         deaths=deaths,
-        deaths_low=tolls.deaths.min(axis=1),
-        deaths_high=tolls.deaths.max(axis=1),
+        deaths_low=tolls.deaths.min(axis=1).round(),
+        deaths_high=tolls.deaths.max(axis=1).round(),
         peak_beds=peak_beds,
         days=days,
         doses=doses,

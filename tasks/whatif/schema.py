@@ -115,7 +115,8 @@ class ScenarioKeys(Keys):
 class InitialKeys(Keys):
     population: float = Field(ge=1, le=1e11)
     infectious: float = Field(gt=0)
-    r_eff: REff
+    r_eff: REff | None = None
+    r0: REff | None = None
     latent: Amount = 0
     immune: Amount = 0
     date: Annotated[Any, PlainValidator(_date)] = None

@@ -58,7 +58,8 @@ def _derive(v: Values) -> Values:
 
 
 def _fastest_rate(p: Parameters) -> Floats:
-    return p["beta"] + p["sigma"] + p["gamma"] + p["mu"]
+    fastest: Floats = np.maximum(p["beta"], p["sigma"]) + p["gamma"] + p["mu"]
+    return fastest
 
 
 def _seird(y: Floats, p: Parameters) -> Sequence[Floats]:
@@ -161,7 +162,7 @@ def _seiird_figures(v: Values, curves: Curves) -> list[Figure]:
 
 
 SEIRD = Entry(
-    "seird", "SEIR with deaths", _COMMON, _solve_seird, _seird_figures, ("beta", "I0", "f"), _derive
+    "seird", "SEIR with deaths", _COMMON, _solve_seird, _seird_figures, ("beta", "E0", "I0", "f"), _derive
 )
 SEIIRD = Entry(
     "seiird",
@@ -169,6 +170,6 @@ SEIIRD = Entry(
     (*_COMMON, *_MEASURES),
     _solve_seiird,
     _seiird_figures,
-    fitted=("beta", "I0", "f"),
+    fitted=("beta", "E0", "I0", "f"),
     derive=_derive,
 )

@@ -50,7 +50,7 @@ _MODEL = Model(
     ("s", "i", "r", "cases"),
     (("s", "i"), (OUTSIDE, "cases"), ("i", "r"), ("s", "r"), ("i", "s"), ("r", "s")),
     _amounts,
-    lambda p: p["beta"] + p["gamma"] + p["alpha"],
+    lambda p: np.maximum(p["beta"], p["gamma"]) + p["alpha"],
     watched=("s", "i", "r"),
 )
 
