@@ -56,5 +56,5 @@ def by_region(values: Mapping[str, int], names: Mapping[str, str]) -> dict[str, 
 
 
 def suggestion(text: str, known: Iterable[str]) -> str:
-    close = difflib.get_close_matches(text, set(known), n=3)
-    return f"; did you mean {' or '.join(close)}?" if close else ""
+    close = difflib.get_close_matches(text, set(known), n=1)
+    return f"; did you mean {close[0]}?" if close else ""

@@ -13,7 +13,7 @@ from tasks.freshness import current_warnings
 from tasks.inputs import region_inputs
 from tasks.plan import Plan, plan_run
 from tasks.progress import progress
-from tasks.request import MADE_UP_SOURCE, RunRequest
+from tasks.request import RunRequest
 from tasks.runner import Runner
 from tasks.scores import score_rows
 from tasks.tables import regional_tables
@@ -27,6 +27,7 @@ from warehouse.published.manifest import REPORT, Manifest, first_issued, list_ru
 from warehouse.published.parquet import read_records, table_path
 from warehouse.published.schemas import REGIONAL
 from warehouse.published.summary import write_summary
+from warehouse.store.catalog import MADE_UP_SOURCE
 
 log = logging.getLogger("prognoz")
 

@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from tasks.ingest import IngestRequest
     from tasks.whatif.daily import ScenarioFile
 
-MADE_UP_SOURCE = "demo"
-
 
 @dataclass(frozen=True)
 class RunRequest:

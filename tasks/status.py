@@ -39,10 +39,11 @@ def source_statuses(
 ) -> list[SourceStatus]:
     shown, behind = latest_runs(home), out_of_date(home)
     with reading(home) as connection:
+        stored = catalog.sources(connection)
         accepted = catalog.releases(connection, None)
         held = catalog.releases(connection, None, status="held")
     statuses = []
-    for source in sorted({*configured, *shown, *(release.source for release in accepted)}):
+    for source in sorted({*configured, *shown, *stored}):
         good = [release for release in accepted if release.source == source]
         if not good:
             statuses.append(

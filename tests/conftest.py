@@ -5,15 +5,20 @@ import pytest
 from tests.web import Website
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# No test sees the developer's home folder or Prefect profile.
+for name in ("PROGNOZ_HOME", "PREFECT_API_URL", "PREFECT_PROFILE"):
+    os.environ.pop(name, None)
 
 
-@pytest.fixture(autouse=True)
-def _own_environment(tmp_path_factory, monkeypatch):
-    """No test sees the developer's home folder, Prefect profile or proxy."""
-    for name in ("PROGNOZ_HOME", "PREFECT_API_URL", "PREFECT_PROFILE"):
-        monkeypatch.delenv(name, raising=False)
-    monkeypatch.setenv("PREFECT_HOME", str(tmp_path_factory.getbasetemp() / "prefect-client"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
+@pytest.fixture(autouse=True, scope="session")
+def _own_environment(tmp_path_factory):
+    """Whatever asks for an outside address meets a proxy on loopback that serves nothing."""
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect-client"))
+    with Website() as dead_end:
+        for name in ("http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"):
+            os.environ[name] = f"http://127.0.0.1:{dead_end.server_port}"
+        os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1,localhost"
+        yield
 
 
 @pytest.fixture

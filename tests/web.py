@@ -35,7 +35,7 @@ class Website(ThreadingHTTPServer):
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append((time.monotonic(), self.path, self.headers))
-        waiting = self.server.answers[self.path.partition("?")[0]]
+        waiting = self.server.answers.get(self.path.partition("?")[0], [Answer(status=404)])
         answer = waiting.pop(0) if len(waiting) > 1 else waiting[0]
         time.sleep(answer.silent_seconds)
         if answer.hang_up or answer.silent_seconds:

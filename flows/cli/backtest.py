@@ -10,6 +10,7 @@ from flows.cli import options
 
 SKILL_HEADERS = ("WIS", "spread", "over", "under", "log WIS", "vs flat", "log vs flat", "in 50%", "in 90%")
 MOST_REGIONS_SHOWN = 60
+DAYS_WORTH_PROCESSES = 60
 
 
 @click.command(short_help="Forecast each past Monday of a file, and score the result.")
@@ -25,7 +26,7 @@ MOST_REGIONS_SHOWN = 60
 @options.regions_option
 @options.dask_option
 @options.read_options
-@options.home_option
+@options.writing_home_option
 def backtest(
     file: str, first: date, last: date, out: Path, dask: str | None, home: Path, **given: Any
 ) -> None:
@@ -44,7 +45,9 @@ def backtest(
 
     settings = load_settings(home)
     request = backtest_request(settings, file, first, last, out, **given)
-    with direct_runner(dask or settings.file.dask, processes=True) as runner:
+    with direct_runner(
+        dask or settings.file.dask, processes=(last - first).days > DAYS_WORTH_PROCESSES
+    ) as runner:
         result = run_backtest(request, runner)
     _print_skill(result.scores)
     click.echo(f"\nForecasts: {out} ({result.origins} origins)\nScores: {result.scores}")

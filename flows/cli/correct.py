@@ -37,7 +37,7 @@ STANDING = "SELECT * EXCLUDE (withdrawn) FROM corrections WHERE withdrawn IS NUL
 @click.option("--list", "list_them", is_flag=True, help="Print the corrections in force, as CSV.")
 @click.option("--withdraw", multiple=True, type=int, metavar="ID", help="Withdraw a listed correction.")
 @options.read_options
-@options.home_option
+@options.writing_home_option
 def correct(
     file: Path | None,
     list_them: bool,

@@ -14,27 +14,20 @@ EARLIER_WEEKS = 3
 
 @click.command(short_help="The whole daily flow, offline, on made-up data.")
 @options.direct_option
-@click.option(
-    "--home",
-    type=click.Path(file_okay=False, path_type=Path),
-    envvar="PROGNOZ_HOME",
-    show_envvar=True,
-    default="prognoz-demo",
-    show_default=True,
-    help="Folder for the demo. If it holds real data, the demo goes into a folder inside it.",
-)
+@options.home_option_with(options.DEMO_HOME)
 def demo(direct: bool, home: Path) -> None:
     """Make up an epidemic in the Ministry of Health's layout, then ingest, forecast and publish it.
 
-    Three earlier weeks are forecast first, so that the report has a track record to show.
+    Three earlier weeks are forecast first, so that the report has a track record to show. If the home
+    folder holds real data, the demo goes into a folder inside it.
     """
     from flows.cli.printing import finish
     from flows.orders import DailyOrder
     from flows.start import start_daily
     from tasks.made_up import write_made_up_release
-    from tasks.request import MADE_UP_SOURCE
     from tasks.snapshot import stored_sources
     from warehouse.home import Home
+    from warehouse.store.catalog import MADE_UP_SOURCE
 
     if set(stored_sources(Home(home))) - {MADE_UP_SOURCE}:
         home /= "demo"  # other teams read this home's tables

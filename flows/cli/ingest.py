@@ -15,7 +15,7 @@ from flows.cli import options
 @options.released_option
 @options.force_option
 @options.read_options
-@options.home_option
+@options.writing_home_option
 def ingest(home: Path, **given: Any) -> None:
     """Store each file as a release, in the order given. A refused file does not keep the next ones out.
 

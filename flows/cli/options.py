@@ -8,6 +8,11 @@ from typing import Any
 
 import click
 
+MODELS = ("calibrated", "seir-u")  # repeated here, since importing the numerics would slow `--help`
+USUAL_HOME, DEMO_HOME = "prognoz-home", "prognoz-demo"
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
 
 class Day(click.ParamType[date]):
     name = "YYYY-MM-DD"
@@ -28,19 +33,34 @@ def _not_blank(context: click.Context, option: click.Parameter, value: str | Non
     return value and value.strip()
 
 
-home_option = click.option(
-    "--home",
-    type=click.Path(file_okay=False, path_type=Path),
-    envvar="PROGNOZ_HOME",
-    show_envvar=True,
-    default="prognoz-home",
-    show_default=True,
-    help="Folder for the warehouse, the settings file and the published tables.",
-)
+def _or_the_demos(context: click.Context, option: click.Parameter, home: Path) -> Path:
+    unchosen = context.get_parameter_source("home") == click.core.ParameterSource.DEFAULT
+    if unchosen and not home.exists() and Path(DEMO_HOME).exists():
+        click.echo(f"There is no {home} yet, so the home is {DEMO_HOME}, whose data is made up.", err=True)
+        return Path(DEMO_HOME)
+    return home
+
+
+def home_option_with(default: str, **options: Any) -> Decorator:
+    return click.option(
+        "--home",
+        type=click.Path(file_okay=False, path_type=Path),
+        envvar="PROGNOZ_HOME",
+        show_envvar=True,
+        default=default,
+        show_default=True,
+        help="Folder for the warehouse, the settings file and the published tables.",
+        **options,
+    )
+
+
+# Commands that only look fall back on the demo's home. Those that store or publish never do.
+home_option = home_option_with(USUAL_HOME, callback=_or_the_demos)
+writing_home_option = home_option_with(USUAL_HOME)
 released_option = click.option("--released", type=Day(), help="The day it was published. Default: today.")
 force_option = click.option("--force", is_flag=True, help="Accept a release that would be held back.")
 model_option = click.option(
-    "--model", type=click.Choice(["calibrated", "seir-u"]), help="Default: calibrated, or the settings'."
+    "--model", type=click.Choice(MODELS), help="Default: calibrated, or the settings'."
 )
 regions_option = click.option(
     "--region", "regions", multiple=True, help="Only this region, by code or name. Repeat for more."
@@ -49,7 +69,7 @@ direct_option = click.option("--direct", is_flag=True, help="Take the same steps
 dask_option = click.option("--dask", metavar="ADDRESS", help="Forecast on this Dask scheduler's workers.")
 
 
-def source_option(help: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def source_option(help: str) -> Decorator:
     return click.option("--source", metavar="NAME", callback=_not_blank, help=help)
 
 

@@ -31,7 +31,9 @@ def latest_runs(home: Home) -> dict[str, Manifest]:
 
 def show_in_latest(home: Home, run: Manifest, draw_report: DrawReport) -> None:
     """Put `run` in the place of its source's. The caller holds `publishing`."""
-    others = [shown for shown in latest_runs(home).values() if shown.source != run.source]
+    others = [
+        shown for shown in latest_runs(home).values() if shown.source != run.source and not shown.made_up
+    ]
     target = _merged_view(home, [run, *others], draw_report) if others else home.runs / run.run_id
     replaced = home.latest.resolve()
     _point_at(home, target)

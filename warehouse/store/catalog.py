@@ -6,6 +6,8 @@ from datetime import date
 from warehouse.sql import Connection, literal
 from warehouse.store.state import NATION, PRECEDENCE, Moment, Scope, Source
 
+MADE_UP_SOURCE = "made-up"
+
 
 @dataclass(frozen=True)
 class Release:
@@ -34,10 +36,11 @@ class StoredRegion:
 
 
 def sources(connection: Connection, moment: Moment | None = None) -> dict[str, Source]:
+    """The demo's source steps aside once there is a real one, so its numbers never mix with real ones."""
     rows = connection.execute(f"""
         SELECT DISTINCT source, layout, running_totals FROM store.releases
         WHERE status = 'accepted' AND {(moment or Moment()).sql("release_id")} ORDER BY source""").fetchall()
-    return {row[0]: Source(*row) for row in rows}
+    return {row[0]: Source(*row) for row in rows if row[0] != MADE_UP_SOURCE or len(rows) == 1}
 
 
 def releases(

@@ -1,4 +1,4 @@
-"""The store keeps only differences. Its answers are checked against plain dictionaries that keep everything."""
+"""The store keeps only differences. It is checked against plain dictionaries that keep everything."""
 
 import random
 from datetime import date, timedelta

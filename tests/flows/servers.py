@@ -1,0 +1,84 @@
+"""Real servers on loopback, as child processes that the tests stop by their ids."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+
+import requests
+
+from tests.support import free_port, wait_until
+
+
+@contextmanager
+def running(*command, log, **options):
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            list(map(str, command)),
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+            **options,
+        )
+    try:
+        yield process
+    finally:
+        process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(30)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+class Api:
+    """Prefect's REST API, read without Prefect's own client."""
+
+    def __init__(self, url):
+        self.url, self.session = url, requests.Session()
+        self.session.trust_env = False
+
+    def post(self, path, **body):
+        answer = self.session.post(f"{self.url}/{path}", json=body, timeout=60)
+        answer.raise_for_status()
+        return answer.json() if answer.content else None
+
+    def is_up(self):
+        with suppress(requests.RequestException):
+            return self.session.get(f"{self.url}/health", timeout=5).ok
+
+    def runs(self, flow, home):
+        found = self.post("flow_runs/filter", flows={"name": {"any_": [flow]}}, sort="START_TIME_ASC")
+        return [run for run in found if run["parameters"].get("home") == str(home)]
+
+    def finished(self, flow, home):
+        return [
+            run for run in self.runs(flow, home) if run["state_type"] in ("COMPLETED", "FAILED", "CRASHED")
+        ]
+
+    def of_run(self, kind, run):
+        return self.post(f"{kind}/filter", flow_runs={"id": {"any_": [run["id"]]}})
+
+
+@contextmanager
+def prefect_server(folder):
+    port = free_port()
+    api = Api(f"http://127.0.0.1:{port}/api")
+    environment = os.environ | {"PREFECT_HOME": str(folder), "PREFECT_API_URL": api.url}
+    command = [
+        sys.executable,
+        "-m",
+        "prefect",
+        "server",
+        "start",
+        "--no-ui",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        port,
+    ]
+    with running(*command, log=folder / "server.log", env=environment) as process:
+        wait_until(lambda: api.is_up() or process.poll() is not None, "the Prefect server")
+        assert api.is_up(), (folder / "server.log").read_text()
+        yield api
