@@ -1,5 +1,6 @@
 """Take tables out of gz, zip and xlsx files, which are told by their first bytes and not by their names."""
 
+import errno
 import gzip
 import struct
 import zipfile
@@ -143,6 +144,10 @@ def _archive_errors(name: str) -> Iterator[None]:
         raise CutShortError(f"{name}: the file is cut short inside its compressed data.") from error
     except (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, UnicodeDecodeError) as error:
         raise InputError(f"{name}: the archive is damaged ({error}).") from error
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # a full disk is not the file's fault
+            raise
+        raise InputError(f"{name}: the archive is damaged: it points outside itself.") from error
     except RuntimeError as error:  # how zipfile reports passwords and unknown methods
         raise InputError(
             f"{name}: the archive is encrypted or packed in an unusual way. Unpack it."

@@ -1,8 +1,8 @@
 """Ukraine and its 27 first-level regions.
 
 Populations are from the State Statistics Service of Ukraine, for 1 January of the table's `year`:
-residents in 2021, and for Crimea and Sevastopol those present in 2014, the last year that it counted
-them. The figure for Ukraine leaves those two out, as the Ministry of Health's data do.
+residents in 2021, and for Crimea and Sevastopol those present in 2014. The figure for Ukraine leaves
+those two out, as the Ministry of Health's data do.
 """
 
 import csv

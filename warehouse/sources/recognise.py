@@ -117,6 +117,7 @@ def _plain_plan(sheet: Sheet, chosen: dict[str, str], across: str | None, option
     needs = ("date", "cases") if options.region else ("region", "date", "cases")
     if spread := wide.spread(sheet, positions, across):
         cells = partial(wide.read_wide, sheet, positions, *spread, bool(options.region))
+        positions = {key: at for key, at in positions.items() if key != "cases"}  # a column of row sums
     elif lacks := [key for key in needs if key not in positions]:
         raise _unknown_layout(sheet, lacks)
     else:

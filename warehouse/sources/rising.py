@@ -55,9 +55,9 @@ def shape_of_cases(series: Series) -> Shape:
     return Shape.TOTALS if sure else Shape.UNCLEAR
 
 
-def starts_from_nothing(totals: Floats) -> bool:
+def starts_from_nothing(totals: Floats, periods: int = 3) -> bool:
     """Whether the first total is of the size of the steps after it, and so is one period's count."""
-    steps = np.diff(totals[:4])
+    steps = np.diff(totals[: periods + 1])
     return len(steps) > 0 and bool(totals[0] <= 2 * steps.max())
 
 
@@ -127,5 +127,5 @@ def _steps_are_counts(runs: list[tuple[Integers, Floats]]) -> bool:
         noise = np.sqrt(np.abs(np.diff(values)[1:-1]))
         ragged.append(np.abs(np.diff(values, 3)) > np.maximum(noise, 3))
         trend = _trend(dates, values, np.ones_like(values))
-        cyclic += trend[-1] > 10 * trend[0] and (np.abs(values - trend) <= 2 + 0.3 * trend).all()
+        cyclic += bool(trend[-1] > 10 * trend[0] and (np.abs(values - trend) <= 2 + 0.3 * trend).all())
     return bool(np.concatenate(ragged).mean() >= 0.35 and cyclic <= len(runs) / 2)

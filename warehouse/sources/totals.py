@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from warehouse.errors import InputError
-from warehouse.reading.cells import shown
+from warehouse.reading.cells import Integers, shown
 from warehouse.sources.cadence import days_covered
 from warehouse.sources.columns import NEW_HEADERS, PLAIN, is_one_of
 from warehouse.sources.rising import Shape, falls_and_rises, shape_of_cases, starts_from_nothing
@@ -64,20 +64,27 @@ def _by_shape(series: Series, file: str) -> tuple[bool, tuple[str, ...]]:
             return False, ()
 
 
+def _openings(series: Series, key: str) -> Integers:
+    """The rows that hold a region's earliest total, where that is plausibly one period's count."""
+    regions = series.keys["region"]
+    earliest = np.full(int(regions.max()) + 1, series.dates.max())
+    np.minimum.at(earliest, regions, series.dates)
+    runs = {
+        start: series.counts[key][start:end]
+        for start, end in pairwise([*np.flatnonzero(series.starts()).tolist(), len(regions)])
+        if series.dates[start] == earliest[regions[start]]
+    }
+    # Where nearly all regions start from nothing, a busy first day in the others is no earlier history.
+    votes = [starts_from_nothing(totals) for totals in runs.values() if totals[0] > 0]
+    periods = 14 if sum(votes) > 0.75 * len(votes) else 3
+    return np.array(
+        [start for start, totals in runs.items() if starts_from_nothing(totals, periods)], np.int64
+    )
+
+
 def with_opening_zeros(series: Series) -> Series:
     """Add totals of zero one period before a region starts from nothing, so that its first count is kept."""
-    earliest = np.full(int(series.keys["region"].max()) + 1, series.dates.max())
-    np.minimum.at(earliest, series.keys["region"], series.dates)
-    bounds = pairwise([*np.flatnonzero(series.starts()).tolist(), len(series.dates)])
-    starts = np.array(
-        [
-            start
-            for start, end in bounds
-            if series.dates[start] == earliest[series.keys["region"][start]]
-            and starts_from_nothing(series.counts["cases"][start:end])
-        ],
-        np.int64,
-    )
+    starts = _openings(series, "cases")
     keys = {key: values[starts] for key, values in series.keys.items()}
     keys["date"] = keys["date"] - np.where(series.gaps()[starts + 1] == 7, 7, 1)
     return Series(
@@ -91,9 +98,7 @@ def with_opening_zeros(series: Series) -> Series:
 
 def as_new_counts(series: Series, key: str) -> None:
     """Difference one column, in a table whose other column holds new counts."""
-    totals, steps = series.counts[key], series.steps(key)
-    for start, end in pairwise([*np.flatnonzero(series.starts()).tolist(), len(totals)]):
-        if starts_from_nothing(totals[start:end]):
-            steps[start] = totals[start]
+    steps, starts = series.steps(key), _openings(series, key)
+    steps[starts] = series.counts[key][starts]
     # A difference over missing dates covers more days than the new count beside it.
     series.counts[key] = np.where(series.gaps() <= days_covered(series), steps, np.nan)

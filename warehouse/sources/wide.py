@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from warehouse.reading import limits
-from warehouse.reading.cells import Cells, Column, Sheet, about_lines
+from warehouse.reading.cells import Cells, Column, Sheet, about_lines, listed, shown
 from warehouse.reading.dates import looks_like_date
 from warehouse.reading.table import read_cells
 from warehouse.regions.column import resolve_column
@@ -19,7 +19,7 @@ ACROSS = "*"  # as in `--column region=*`: the headers themselves are the region
 
 def spread(sheet: Sheet, positions: Mapping[str, int], told: str | None) -> tuple[str, list[int]] | None:
     """What runs across the header, `date` or `region`, and in which columns. None for any other table."""
-    if "cases" in positions:
+    if {"cases", "date"} <= positions.keys():
         return None
     free = {
         position: header
@@ -27,9 +27,11 @@ def spread(sheet: Sheet, positions: Mapping[str, int], told: str | None) -> tupl
         if header and position not in positions.values() and not re.search(TOTAL, header, re.IGNORECASE)
     }
     dated = [position for position, header in free.items() if looks_like_date(header)]
-    if told != "region" and "date" not in positions and dated:
+    if told != "region" and "date" not in positions and len(dated) > ("cases" in positions):
         # A mistyped date between two good ones is reported, not passed over.
         return "date", [position for position in free if dated[0] <= position <= dated[-1]]
+    if "cases" in positions:
+        return None
     if told == "date":
         return "date", [position for position in free if position or "region" in positions]
     if "date" not in positions:
@@ -61,13 +63,21 @@ def read_wide(
     cells = read_cells(sheet, kept | {str(position): position for position in columns})
     counts = {position: cells.columns[str(position)] for position in columns}
     if across == "region":  # a column of comments is no region
-        counts = {at: each for at, each in counts.items() if each.matches(r"^[^\pL]*\d").any()} or counts
+        counts = {at: each for at, each in counts.items() if each.matches(r"^[-+−]?\d").any()} or counts
     limits.require_within(
         cells.size * len(counts), limits.MAX_ROWS, "rows, once each cell is one", sheet.name
     )
     headers = [sheet.header[position] for position in counts]
     down_columns = {key: cells.columns[key] for key in kept}
-    return _stack(replace(cells, columns=down_columns), across, headers, list(counts.values()))
+    used = {*kept.values(), *counts}
+    others = [shown(header) for at, header in enumerate(sheet.header) if header and at not in used]
+    note = f"Read as cases, with a column for each {across}." + f" Left out: {listed(others)}." * bool(others)
+    return _stack(
+        replace(cells, columns=down_columns, notes=(*cells.notes, note)),
+        across,
+        headers,
+        list(counts.values()),
+    )
 
 
 def _stack(cells: Cells, across: str, headers: list[str], counts: list[Column]) -> Cells:
@@ -82,7 +92,7 @@ def _stack(cells: Cells, across: str, headers: list[str], counts: list[Column]) 
     stacked[across] = Column(offsets, pa.array(headers))
     stacked["cases"] = Column(joined.codes[offsets * len(counted) + rows], joined.texts)
     broken = np.flatnonzero(np.isin(rows, list(cells.broken))).tolist()
-    notes: tuple[str, ...] = (f"Read as cases, with a column for each {across}.",)
+    notes = cells.notes
     if cells.columns:
         notes += about_lines(cells, cells.filled() & ~counted, "Left out for having no counts")
     return replace(
@@ -90,5 +100,5 @@ def _stack(cells: Cells, across: str, headers: list[str], counts: list[Column]) 
         columns=stacked,
         line=lambda row: cells.line(int(rows[row])),
         broken={row: cells.broken[int(rows[row])] for row in broken},
-        notes=cells.notes + notes,
+        notes=notes,
     )

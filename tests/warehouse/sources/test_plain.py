@@ -41,6 +41,12 @@ def test_a_column_for_each_date_or_region(tmp_path, across):
         assert (reading.rows, reading.set_aside) == (clean.rows, ())
 
 
+def test_a_column_of_row_sums_beside_the_dates_is_left_out(tmp_path):
+    reading = read(tmp_path, f"region,{day(0)},{day(1)},total cases\nLviv,3,4,7\n")
+    assert (reading.running_totals, column(reading, "cases")) == (False, [3, 4])
+    assert "Left out: 'total cases'" in reading.notes[0]
+
+
 def test_unknown_headers_are_not_taken_for_regions(tmp_path):
     text = f"date,North,South\n{day(0)},1,2\n"
     with pytest.raises(InputError, match=r"lacks the columns region, cases.*region=\*"):

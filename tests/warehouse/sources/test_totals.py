@@ -49,6 +49,8 @@ def test_real_counts_summed_up_are_recognised_with_no_header_to_say_so(tmp_path)
     reading = read(tmp_path, totals.to_csv(index=False))
     assert reading.running_totals
     assert "--new-counts" in reading.notes[0]
+    new = reading.rows.to_pandas().groupby("region").cases.diff().dropna()
+    assert new.tolist() == daily.sort_values(["region", "date"]).cases.tolist()
 
 
 @pytest.mark.parametrize(
