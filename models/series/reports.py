@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.series.windows import WEEK, Totals
+from models.series.windows import WEEK, Totals, at
 
 # A count below this share of the recent daily mean is a token, and says no more than a zero.
 TOKEN_SHARE = 0.03
@@ -17,6 +17,8 @@ SURPRISE = 4.5
 BUSY_WEEK = 15.0
 # Reports at least this many days apart are taken for weekly ones.
 NEARLY_WEEKLY = 5
+# Lone counts up to this many days apart are taken for monthly reports, and further apart for outbreaks.
+LONGEST_INTERVAL = 5 * WEEK
 # A gap is more often a lost day than a late one, so a catch-up needs this much evidence.
 CATCH_UP_EVIDENCE = 0.1
 
@@ -77,9 +79,11 @@ def _silent_days(counts: Floats, quiet: Bools, totals: Totals) -> Bools:
     due = totals.ending(before, 2 * WEEK) / (2 * WEEK) * (reach - 1)
     brief = (reach <= 2 * WEEK + 1) & (due >= DUE_IN_SILENCE) & (size * np.log(reach) >= SURPRISE)
     lasting = (_quieter_week(totals, before) >= BUSY_WEEK) & (size >= BUSY_WEEK) & (reach > 2 * WEEK)
+    alone = ~(at(counts, before - 1) > 0) & ~(at(counts, after + 1) > 0)
+    rare = alone & (np.minimum(counts[before], size) >= BUSY_WEEK) & (reach <= LONGEST_INTERVAL)
     edges = np.zeros(len(counts), dtype=np.int64)
-    edges[before[brief | lasting] + 1] = 1
-    edges[after[brief | lasting]] = -1
+    edges[before[brief | lasting | rare] + 1] = 1
+    edges[after[brief | lasting | rare]] = -1
     return quiet & (edges.cumsum() > 0)
 
 
@@ -113,6 +117,9 @@ def _catch_up_evidence(widest: Reports, usual: Ints, doubtful: Ints) -> Floats:
     gap, and L is what x would be after a full catch-up.
     """
     sure = (usual == widest.span) & (widest.count >= 0)
+    first = int((widest.count != 0).argmax())
+    if widest.span[first] == 1 < widest.span.take(first + 1, mode="clip"):
+        sure[: first + 1] = False  # a lone first count may cover any span
     counted, covered = np.zeros((2, widest.day[-1] + 1))
     counted[widest.day[sure]], covered[widest.day[sure]] = widest.count[sure], usual[sure]
     day, reach = widest.day[doubtful], widest.span[doubtful]

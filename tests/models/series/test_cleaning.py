@@ -64,6 +64,15 @@ def test_counts_that_are_moved_are_conserved(bent):
     assert np.nanmin(cleaned.cases) > 0
 
 
+@pytest.mark.parametrize("interval", [3, 14, 28])
+@pytest.mark.parametrize("blank", [0, np.nan])
+def test_reports_at_other_intervals_are_spread_too(interval, blank):
+    silent = [day for day in range(DAYS) if (day + 1) % interval]
+    cleaned = clean(batch(held_back(curve(0.01), silent, blank)))
+    assert cleaned.cadence[0] == interval
+    assert_allclose(cleaned.cases[0], curve(0.01), rtol=0.02)
+
+
 def test_a_row_is_spread_over_the_days_that_it_says_it_covers():
     cases, days = np.full(30, 100.0), np.ones(30)
     cases[20:24], days[20:24] = [np.nan, np.nan, np.nan, 90], [0, 0, 0, 3]
