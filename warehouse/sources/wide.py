@@ -33,7 +33,8 @@ def spread(sheet: Sheet, positions: Mapping[str, int], told: str | None) -> tupl
     if "cases" in positions:
         return None
     if told == "date":
-        return "date", [position for position in free if position or "region" in positions]
+        columns = [position for position in free if position or "region" in positions]
+        return ("date", columns) if columns else None
     if "date" not in positions:
         free.pop(0, None)
     dates_down = "date" in positions or not sheet.header[0]
