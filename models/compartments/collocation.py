@@ -23,7 +23,10 @@ _TERMS = 25  # full precision while no stage's rate times the step is above 1
 
 @dataclass(frozen=True)
 class Step:
-    """Node values are ordered by compartment (or flow), then by node."""
+    """Node values are ordered by compartment (or flow), then by node.
+
+    The first two matrices stop at the last compartment, or flow, that acts on the watched ones.
+    """
 
     nodes_from_state: Floats  # the watched compartments at the nodes, were there no flows
     nodes_from_flows: Floats  # what the flows at the nodes add to that
@@ -36,7 +39,13 @@ def step_matrices(model: Model, steps_per_day: int) -> Step:
     watched = model.rows(model.watched or model.compartments)
     at_nodes = np.stack([_advance(stages, flows, node)[watched] for node in NODES], axis=1)
     from_state, from_flows = np.hsplit(at_nodes.reshape(len(watched) * len(NODES), -1), [len(stages)])
-    return Step(from_state.copy(), from_flows.copy(), _advance(stages, flows, 1.0))
+    return Step(_trimmed(from_state, 1), _trimmed(from_flows, len(NODES)), _advance(stages, flows, 1.0))
+
+
+def _trimmed(matrix: Floats, group: int) -> Floats:
+    """Without the last groups of columns, where they are all zero."""
+    used = np.flatnonzero(matrix.any(axis=0)).max(initial=0) // group + 1
+    return matrix[:, : used * group].copy()
 
 
 def _model_matrices(model: Model) -> tuple[Floats, Floats]:

@@ -129,23 +129,26 @@ class _Stepper:
         self._model, self._step = model, step
         self._watched = np.array(model.rows(model.watched or model.compartments))
         known = np.empty((step.end.shape[1], width))
-        self._known, self._state, self._flows = _Rows(known), _Rows(known[:size]), _Rows(known[size:])
+        self.state, self._known, self._flows = known[:size], _Rows(known), _Rows(known[size:])
+        self._acting_state = _Rows(self.state[: step.nodes_from_state.shape[1]])
+        self._acting_flows = _Rows(self._flows.values[: step.nodes_from_flows.shape[1]])
         self._unforced, self._nodes = map(_Rows, np.empty((2, len(step.nodes_from_state), width)))
         self._after = _Rows(np.empty((size, width)))
-        self.state = self._state.values
         self.state[:] = initial
 
     def advance(self, parameters: Parameters) -> None:
         """Start with the flows as they are now, and refine their values at the nodes by iteration."""
-        np.matmul(self._step.nodes_from_state, self._state.tiles, out=self._unforced.tiles)
-        self._set_flows(self.state[self._watched], parameters)
-        for _ in range(self._model.passes):
-            np.matmul(self._step.nodes_from_flows, self._flows.tiles, out=self._nodes.tiles)
+        np.matmul(self._step.nodes_from_state, self._acting_state.tiles, out=self._unforced.tiles)
+        self._set_flows(self._acting_flows, self.state[self._watched], parameters)
+        for passes_left in reversed(range(self._model.passes)):
+            np.matmul(self._step.nodes_from_flows, self._acting_flows.tiles, out=self._nodes.tiles)
             self._nodes.values += self._unforced.values
-            self._set_flows(self._nodes.by_node, parameters)
+            self._set_flows(
+                self._acting_flows if passes_left else self._flows, self._nodes.by_node, parameters
+            )
         np.matmul(self._step.end, self._known.tiles, out=self._after.tiles)
         self.state[:] = self._after.values
 
-    def _set_flows(self, watched: Floats, parameters: Parameters) -> None:
-        for row, amount in enumerate(self._model.amounts(watched, parameters)):
-            self._flows.by_node[row] = amount
+    def _set_flows(self, flows: _Rows, watched: Floats, parameters: Parameters) -> None:
+        for row, amount in zip(flows.by_node, self._model.amounts(watched, parameters), strict=False):
+            row[:] = amount

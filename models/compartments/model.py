@@ -9,7 +9,7 @@
 People only ever move from one compartment to another, so the population is conserved by construction.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -44,12 +44,13 @@ class Model:
 
     It takes one row for each compartment in `watched` (by default all of them) and works element by element,
     as does `fastest_rate`: the largest rate per day at which the flows make anything grow or drain.
-    `stages` and `watched` are only for speed: any stage could be written as a flow.
+    `stages` and `watched` are only for speed: any stage could be written as a flow. If `amounts` is a
+    generator, flows that come last and act on nothing watched are worked out only once a step.
     """
 
     compartments: tuple[str, ...]
     flows: tuple[tuple[str, str], ...]
-    amounts: Callable[[Floats, Parameters], Sequence[Floats]]
+    amounts: Callable[[Floats, Parameters], Iterable[Floats]]
     fastest_rate: Callable[[Parameters], Floats]
     stages: tuple[Stage, ...] = ()
     watched: tuple[str, ...] = ()

@@ -3,7 +3,7 @@
 All counts here are true people, in the model's own time. Reporting (share and delay) is the caller's matter.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -66,12 +66,13 @@ def solve(
     keep: Sequence[str] = (),
 ) -> Solution:
     """Like `run`, but gives the compartments themselves, with `ISOLATED` after them."""
+    beta, population = (r0 if r0.ndim == 2 else r0[:, None]) / disease.t_inf, population[:, None]
     unknown = np.isnan(population)
     _, w_severe, w_fatal = branch_shares(disease, p_fatal)
     parameters = {
-        "beta": r0 / disease.t_inf,
-        "per_person": np.where(unknown, 0.0, 1 / population),
-        "undepleted": np.where(unknown, 1.0, 0.0),
+        "beta": beta,
+        "contact": np.where(unknown, 0.0, beta / population),
+        "undepleted": np.where(unknown, beta, 0.0),
         "to_severe": w_severe / disease.t_iso,
         "to_fatal": w_fatal / disease.t_iso,
     }
@@ -136,11 +137,14 @@ def _model(disease: Disease) -> Model:
     R1' = I1/T_inf    R2' = Mild/T_mild    R3' = HospSevere/T_stay    D' = HospFatal/T_death
     """
 
-    def amounts(y: Floats, p: Parameters) -> Sequence[Floats]:
-        s, i1, i2 = y
-        infected = p["beta"] * (s * p["per_person"] + p["undepleted"]) * (i1 + i2)
-        silent = disease.p_asym * infected
-        return silent, infected - silent, p["to_severe"] * i2, p["to_fatal"] * i2
+    def amounts(y: Floats, p: Parameters) -> Iterator[Floats]:
+        infected = y[0] * p["contact"]
+        infected += p["undepleted"]
+        infected *= y[1] + y[2]
+        yield disease.p_asym * infected
+        yield (1 - disease.p_asym) * infected
+        yield p["to_severe"] * y[2]
+        yield p["to_fatal"] * y[2]
 
     # The branch shares differ between members, so they are flows: all of Q enters Mild, and they take theirs.
     flows = (("S", "E1"), ("S", "E2"), ("Mild", "Severe"), ("Mild", "Fatal"))

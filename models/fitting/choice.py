@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from models.arrays import Floats
-from models.compartments.catalogue.entry import PEOPLE, POPULATION, Entry
+from models.compartments.catalogue import units
+from models.compartments.catalogue.entry import Entry
 from models.errors import ParameterError
 from models.fitting.problem import Problem
 
@@ -68,9 +69,9 @@ def _usual_range(problem: Problem, name: str) -> tuple[float, float]:
     cases = problem.counts[0, problem.known[0]]
     total, early = float(cases.sum()), float(cases[:5].mean()) + 0.2
     unit = problem.entry.parameter(name).unit
-    if unit is POPULATION:
+    if unit is units.POPULATION:
         return total, 30 * total
-    if unit is PEOPLE:
+    if unit is units.PEOPLE:
         return early / 3, 30 * early
     if name == "i0":
         everyone = problem.fixed.get("N", 3 * total)

@@ -24,7 +24,7 @@ def deviance_residuals(counts: Floats, means: Floats, dispersion: Floats | float
 
 def estimate_dispersion(counts: Floats, means: Floats, parameters: int) -> float:
     """The dispersion at which Pearson's χ² equals its degrees of freedom."""
-    # Days on which less than one count is expected say nothing of it, and a stray count there would decide it.
+    # Days on which less than one count is expected say little, and a stray count there would decide it.
     counts, means = counts[means >= 1], means[means >= 1]
 
     def excess(dispersion: float) -> float:

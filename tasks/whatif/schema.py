@@ -1,6 +1,7 @@
 """The keys of a scenario file. A time is a date, or a number of days from day 0."""
 
 import hashlib
+import unicodedata
 from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any, Self, TypeVar
@@ -41,8 +42,8 @@ def _date(value: object) -> date:
 
 
 def _name(text: str) -> str:
-    if not (text.strip() and text.isprintable()):
-        raise ValueError("it needs a printable name")
+    if not text.strip() or any(unicodedata.category(character) == "Cc" for character in text):
+        raise ValueError("it must be one line of text, and not empty")
     return text.strip()
 
 

@@ -12,17 +12,12 @@ import math
 import numpy as np
 
 from models.arrays import Floats
+from models.compartments.catalogue import units
 from models.compartments.catalogue.entry import (
-    PEOPLE,
-    POPULATION,
-    POSITIVE_RATE,
-    RATE,
-    SHARE,
     Curves,
     Entry,
     Figure,
     Parameter,
-    Unit,
     Values,
     each_member,
     require_room,
@@ -33,7 +28,7 @@ from models.errors import ParameterError
 # Rate times step. The error falls with its square.
 LONGEST_STEP = 0.02
 MOST_STEPS = 400_000
-_SHAPE = Unit("number", 1, 10, False, (1, 10))
+_SHAPE = units.Unit("number", 1, 10, False, (1, 10))
 _NEGLIGIBLE = 36.0  # a cumulative hazard that leaves e^-36 of a cohort
 
 
@@ -114,15 +109,15 @@ BAROYAN_RVACHEV = Entry(
     "baroyan-rvachev",
     "Cohorts followed by their time since infection",
     (
-        Parameter("lambda", 0.6, RATE, "rate of transmission"),
-        Parameter("gamma", 0.5, POSITIVE_RATE, "rate of becoming infectious"),
-        Parameter("delta", 0.25, POSITIVE_RATE, "rate of recovery"),
+        Parameter("lambda", 0.6, units.RATE, "rate of transmission"),
+        Parameter("gamma", 0.5, units.POSITIVE_RATE, "rate of becoming infectious"),
+        Parameter("delta", 0.25, units.POSITIVE_RATE, "rate of recovery"),
         Parameter("gamma_shape", 1, _SHAPE, "Weibull shape: above 1, gamma rises with time since infection"),
         Parameter("delta_shape", 1, _SHAPE, "the same for delta"),
-        Parameter("P", 1_000_000, POPULATION, "population"),
-        Parameter("alpha", 1, SHARE, "not immune on day 0, the first cases included"),
-        Parameter("U0", 0, PEOPLE, "incubating on day 0"),
-        Parameter("Y0", 100, PEOPLE, "infectious on day 0"),
+        Parameter("P", 1_000_000, units.POPULATION, "population"),
+        Parameter("alpha", 1, units.SHARE, "not immune on day 0, the first cases included"),
+        Parameter("U0", 0, units.PEOPLE, "incubating on day 0"),
+        Parameter("Y0", 100, units.PEOPLE, "infectious on day 0"),
     ),
     each_member(_solve),
     _figures,

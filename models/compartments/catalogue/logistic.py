@@ -6,26 +6,16 @@ import numpy as np
 from scipy.optimize import brentq
 
 from models.arrays import Floats
-from models.compartments.catalogue.entry import (
-    PEOPLE,
-    POPULATION,
-    RATE,
-    SHARE,
-    Curves,
-    Entry,
-    Figure,
-    Parameter,
-    Values,
-    require_room,
-)
+from models.compartments.catalogue import units
+from models.compartments.catalogue.entry import Curves, Entry, Figure, Parameter, Values, require_room
 from models.compartments.catalogue.figures import final_size, peak, phases
 from models.compartments.integrator import integrate
 from models.compartments.model import OUTSIDE, Model, Parameters
 from models.errors import ParameterError
 
 _SIZE = (
-    Parameter("K", 44_000, POPULATION, "the most people who can fall ill"),
-    Parameter("I0", 3000, PEOPLE, "ill on day 0"),
+    Parameter("K", 44_000, units.POPULATION, "the most people who can fall ill"),
+    Parameter("I0", 3000, units.PEOPLE, "ill on day 0"),
 )
 
 
@@ -88,7 +78,7 @@ def _derive_contact(v: Values) -> Values:
 LOGISTIC = Entry(
     "logistic",
     "Logistic growth of the number who have fallen ill",
-    (Parameter("r", 0.5, RATE, "rate of spread"), *_SIZE),
+    (Parameter("r", 0.5, units.RATE, "rate of spread"), *_SIZE),
     _solve_logistic,
     _logistic_figures,
     fitted=("r", "K", "I0"),
@@ -99,10 +89,10 @@ LOGISTIC_CONTACT = Entry(
     "logistic-contact",
     "Logistic growth that needs enough contacts to take off",
     (
-        Parameter("beta", 0.5, RATE, "rate of infection"),
-        Parameter("gamma", 0.005, RATE, "rate of recovery"),
-        Parameter("c", 0.01, SHARE, "contacts for each ill person"),
-        Parameter("P", 0.9, SHARE, "chance that a contact passes nothing on"),
+        Parameter("beta", 0.5, units.RATE, "rate of infection"),
+        Parameter("gamma", 0.005, units.RATE, "rate of recovery"),
+        Parameter("c", 0.01, units.SHARE, "contacts for each ill person"),
+        Parameter("P", 0.9, units.SHARE, "chance that a contact passes nothing on"),
         *_SIZE,
     ),
     _solve_contact,

@@ -6,12 +6,8 @@ import numpy as np
 
 from models.arrays import Floats
 from models.compartments import seir_u
+from models.compartments.catalogue import units
 from models.compartments.catalogue.entry import (
-    DAYS,
-    NUMBER,
-    PEOPLE,
-    POPULATION,
-    SHARE,
     Curves,
     Entry,
     Figure,
@@ -28,26 +24,30 @@ from models.errors import ParameterError
 
 _USUAL = Disease()
 _ONE_BRANCH = (
-    Parameter("R0", 2.5, NUMBER, "basic reproduction number, with nobody isolated"),
-    Parameter("T_inc", _USUAL.t_inc, DAYS, "from infection to being infectious"),
-    Parameter("T_inf", _USUAL.t_inf, DAYS, "infectious period"),
-    Parameter("N", 1_000_000, POPULATION, "population"),
-    Parameter("E0", 0, PEOPLE, "latent on day 0"),
-    Parameter("I0", 100, PEOPLE, "infectious on day 0"),
+    Parameter("R0", 2.5, units.NUMBER, "basic reproduction number, with nobody isolated"),
+    Parameter("T_inc", _USUAL.t_inc, units.DAYS, "from infection to being infectious"),
+    Parameter("T_inf", _USUAL.t_inf, units.DAYS, "infectious period"),
+    Parameter("N", 1_000_000, units.POPULATION, "population"),
+    Parameter("E0", 0, units.PEOPLE, "latent on day 0"),
+    Parameter("I0", 100, units.PEOPLE, "infectious on day 0"),
 )
 _TWO_BRANCHES = (
     *_ONE_BRANCH,
-    Parameter("p_asym", _USUAL.p_asym, SHARE, "of infections, never symptomatic; it also splits E0 and I0"),
-    Parameter("T_iso", _USUAL.t_iso, DAYS, "from symptoms to isolation"),
+    Parameter(
+        "p_asym", _USUAL.p_asym, units.SHARE, "of infections, never symptomatic; it also splits E0 and I0"
+    ),
+    Parameter("T_iso", _USUAL.t_iso, units.DAYS, "from symptoms to isolation"),
 )
 _HOSPITAL = (
-    Parameter("p_mild", _USUAL.p_mild, SHARE, "of infections, mild"),
-    Parameter("p_fatal", _USUAL.p_fatal, SHARE, "of infections, fatal"),
-    Parameter("p_severe", None, SHARE, "of infections, severe; it is what the other three shares leave"),
-    Parameter("T_mild", _USUAL.t_mild, DAYS, "from isolation to recovery at home"),
-    Parameter("T_admit", _USUAL.t_admit, DAYS, "from isolation to hospital"),
-    Parameter("T_stay", _USUAL.t_stay, DAYS, "from admission to discharge"),
-    Parameter("T_death", _USUAL.t_death, DAYS, "from admission to death"),
+    Parameter("p_mild", _USUAL.p_mild, units.SHARE, "of infections, mild"),
+    Parameter("p_fatal", _USUAL.p_fatal, units.SHARE, "of infections, fatal"),
+    Parameter(
+        "p_severe", None, units.SHARE, "of infections, severe; it is what the other three shares leave"
+    ),
+    Parameter("T_mild", _USUAL.t_mild, units.DAYS, "from isolation to recovery at home"),
+    Parameter("T_admit", _USUAL.t_admit, units.DAYS, "from isolation to hospital"),
+    Parameter("T_stay", _USUAL.t_stay, units.DAYS, "from admission to discharge"),
+    Parameter("T_death", _USUAL.t_death, units.DAYS, "from admission to death"),
 )
 
 

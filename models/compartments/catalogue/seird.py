@@ -5,45 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.arrays import Floats
-from models.compartments.catalogue.entry import (
-    PEOPLE,
-    POPULATION,
-    POSITIVE_RATE,
-    RATE,
-    SHARE,
-    Curves,
-    Entry,
-    Figure,
-    Parameter,
-    Unit,
-    Values,
-    require_room,
-)
+from models.compartments.catalogue import units
+from models.compartments.catalogue.entry import Curves, Entry, Figure, Parameter, Values, require_room
 from models.compartments.catalogue.figures import ever_infected, final_size, peak, threshold
 from models.compartments.integrator import integrate
 from models.compartments.model import Model, Parameters
 from models.errors import ParameterError
 
 _COMMON = (
-    Parameter("N", 100_000, POPULATION, "population"),
-    Parameter("E0", 1, PEOPLE, "latent on day 0"),
-    Parameter("I0", 8000, PEOPLE, "infectious on day 0"),
-    Parameter("beta", 0.194, RATE, "rate of infection"),
-    Parameter("sigma", 1 / 5.2, POSITIVE_RATE, "rate of leaving the latent stage"),
-    Parameter("gamma", 1 / 18, POSITIVE_RATE, "rate of recovery"),
-    Parameter("f", 0.034, SHARE, "fatality ratio of the ill, which sets mu = gamma·f / (1 - f)"),
-    Parameter("mu", None, RATE, "rate of death among the ill, as the thesis sets it", instead_of="f"),
+    Parameter("N", 100_000, units.POPULATION, "population"),
+    Parameter("E0", 1, units.PEOPLE, "latent on day 0"),
+    Parameter("I0", 8000, units.PEOPLE, "infectious on day 0"),
+    Parameter("beta", 0.194, units.RATE, "rate of infection"),
+    Parameter("sigma", 1 / 5.2, units.POSITIVE_RATE, "rate of leaving the latent stage"),
+    Parameter("gamma", 1 / 18, units.POSITIVE_RATE, "rate of recovery"),
+    Parameter("f", 0.034, units.SHARE, "fatality ratio of the ill, which sets mu = gamma·f / (1 - f)"),
+    Parameter("mu", None, units.RATE, "rate of death among the ill, as the thesis sets it", instead_of="f"),
 )
 _MEASURES = (
-    Parameter("p_asym", 0.3, SHARE, "of infections, never symptomatic; it also splits I0"),
-    Parameter("latent", 0.25, SHARE, "how infectious the latent are, against the infectious"),
-    Parameter("isolation", 0, SHARE, "cut in contact with I2"),
-    Parameter("quarantine", 0, SHARE, "cut in contact with E and I1"),
-    Parameter("exponent", 1, Unit("number", 0.5, 3, False, (0.5, 3)), "power of the infectious share"),
-    Parameter("coverage", 0, SHARE, "of the susceptible, vaccinated before day 0"),
-    Parameter("ve_susceptibility", 0.6, SHARE, "the vaccine's cut in the chance of infection"),
-    Parameter("ve_infectiousness", 0.4, SHARE, "its cut in infectiousness"),
-    Parameter("ve_severity", 0.7, SHARE, "its cut in the fatality ratio"),
+    Parameter("p_asym", 0.3, units.SHARE, "of infections, never symptomatic; it also splits I0"),
+    Parameter("latent", 0.25, units.SHARE, "how infectious the latent are, against the infectious"),
+    Parameter("isolation", 0, units.SHARE, "cut in contact with I2"),
+    Parameter("quarantine", 0, units.SHARE, "cut in contact with E and I1"),
+    Parameter("exponent", 1, units.Unit("number", 0.5, 3, False, (0.5, 3)), "power of the infectious share"),
+    Parameter("coverage", 0, units.SHARE, "of the susceptible, vaccinated before day 0"),
+    Parameter("ve_susceptibility", 0.6, units.SHARE, "the vaccine's cut in the chance of infection"),
+    Parameter("ve_infectiousness", 0.4, units.SHARE, "its cut in infectiousness"),
+    Parameter("ve_severity", 0.7, units.SHARE, "its cut in the fatality ratio"),
 )
 
 

@@ -6,34 +6,21 @@ from functools import partial
 import numpy as np
 
 from models.arrays import Floats
-from models.compartments.catalogue.entry import (
-    DAYS,
-    NUMBER,
-    PEOPLE,
-    POPULATION,
-    POSITIVE_RATE,
-    RATE,
-    SHARE,
-    Curves,
-    Entry,
-    Figure,
-    Parameter,
-    Values,
-    require_room,
-)
+from models.compartments.catalogue import units
+from models.compartments.catalogue.entry import Curves, Entry, Figure, Parameter, Values, require_room
 from models.compartments.catalogue.figures import ever_infected, final_size, peak, phases, threshold
 from models.compartments.integrator import integrate
 from models.compartments.model import OUTSIDE, Model, Parameters
 from models.errors import ParameterError
 
-_BETA = Parameter("beta", 0.5, RATE, "rate of infection")
-_GAMMA = Parameter("gamma", 0.005, POSITIVE_RATE, "rate of recovery")
+_BETA = Parameter("beta", 0.5, units.RATE, "rate of infection")
+_GAMMA = Parameter("gamma", 0.005, units.POSITIVE_RATE, "rate of recovery")
 _START = (
-    Parameter("i0", 0.002834, SHARE, "infected on day 0"),
-    Parameter("N", None, POPULATION, "population; the columns are then people, in capitals"),
-    Parameter("I0", None, PEOPLE, "infected on day 0; needs N", instead_of="i0"),
+    Parameter("i0", 0.002834, units.SHARE, "infected on day 0"),
+    Parameter("N", None, units.POPULATION, "population; the columns are then people, in capitals"),
+    Parameter("I0", None, units.PEOPLE, "infected on day 0; needs N", instead_of="i0"),
 )
-_S0 = Parameter("s0", None, SHARE, "susceptible on day 0, if not all but the infected")
+_S0 = Parameter("s0", None, units.SHARE, "susceptible on day 0, if not all but the infected")
 
 
 def _amounts(y: Floats, p: Parameters) -> Sequence[Floats]:
@@ -116,8 +103,8 @@ SIR = Entry(
     (
         _BETA,
         _GAMMA,
-        Parameter("R0", None, NUMBER, "basic reproduction number, beta / gamma", instead_of="beta"),
-        Parameter("T_inf", None, DAYS, "infectious period, 1 / gamma", instead_of="gamma"),
+        Parameter("R0", None, units.NUMBER, "basic reproduction number, beta / gamma", instead_of="beta"),
+        Parameter("T_inf", None, units.DAYS, "infectious period, 1 / gamma", instead_of="gamma"),
         *_START,
         _S0,
     ),
@@ -138,7 +125,13 @@ SIR_IMMUNISATION = Entry(
 SIR_INFLOW = Entry(
     "sir-inflow",
     "SIR with immunisation and an inflow of susceptible people",
-    (_BETA, _GAMMA, Parameter("alpha", 1e-5, RATE, "rate at which newcomers replace everyone"), *_START, _S0),
+    (
+        _BETA,
+        _GAMMA,
+        Parameter("alpha", 1e-5, units.RATE, "rate at which newcomers replace everyone"),
+        *_START,
+        _S0,
+    ),
     _solve,
     _sir_figures,
     fitted=("beta", "gamma", "i0"),
