@@ -1,0 +1,92 @@
+"""The backtest's page: skill by horizon and region, calibration, and the worst misses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tasks.report.limits import TRACK_WEEKS
+from tasks.report.page import write_page
+from tasks.report.regions import Regions, names_by_language
+from tasks.report.rows import COUNTS, Array, Rows, index_of
+from tasks.report.track import Track, read_track
+from tasks.skill import skill
+
+MISSES = 12
+SKILL = ("forecasts", "log_vs_flat", "vs_flat", "covered_50", "covered_90")
+
+
+@dataclass(frozen=True)
+class Findings:
+    model: str
+    origins: list[int]  # day numbers
+    by_target: list[dict[str, Any]]
+    by_horizon: list[dict[str, Any]]
+    misses: list[dict[str, Any]]
+    regions: Regions
+    charted: int
+    track: Track
+
+
+@dataclass(frozen=True)
+class BacktestView:
+    file: str
+    revisions_replayed: bool
+    findings: Findings | None  # None if nothing could be scored
+    source: str = ""
+
+
+def write_backtest_report(
+    scores: pa.Table, names: Mapping[str, str], file: str, revisions_replayed: bool, page: Path
+) -> None:
+    found = _findings(Rows(scores), names) if scores.num_rows else None
+    data: dict[str, Any] = {"source": "", "codes": []}
+    if found:
+        regions, track = found.regions, found.track.for_scripts()
+        data |= {"codes": regions.codes, "names": regions.names, "figures": regions.figures, "track": track}
+    write_page("backtest.html", [BacktestView(file, revisions_replayed, found)], [data], page)
+
+
+def _findings(rows: Rows, names: Mapping[str, str]) -> Findings:
+    scores = rows.table.to_pandas().assign(origin=rows["origin"], week_end=rows["week_end"])
+    scores = scores.astype({"region": str, "target": str})
+    regions = _regions(scores, names)
+    week_ends = range(int(rows["week_end"].min()), int(rows["week_end"].max()) + 1, 7)
+    charted = min(len(regions.codes), TRACK_WEEKS // len(week_ends))
+    return Findings(
+        model=rows.distinct("model")[0],
+        origins=np.unique(rows["origin"]).tolist(),
+        by_target=_records(skill(scores, ["target"])),
+        by_horizon=_records(skill(scores, ["target", "horizon"])),
+        misses=_records(_worst_misses(scores)),
+        regions=regions,
+        charted=charted,
+        track=read_track([rows], regions.index, charted, week_ends),
+    )
+
+
+def _regions(scores: pd.DataFrame, names: Mapping[str, str]) -> Regions:
+    """The most cases first."""
+    codes = list(scores.groupby("region")["observed"].sum().sort_values(ascending=False, kind="stable").index)
+    by_region = skill(scores, ["target", "region"]).replace([np.inf, -np.inf], np.nan)
+    figures: dict[str, Array] = {}
+    for target in COUNTS:
+        rows = by_region[by_region["target"] == target].set_index("region").reindex(codes)
+        figures |= {f"{target}_{name}": rows[name].to_numpy(float) for name in SKILL}
+    shown = names_by_language(codes, [names.get(code, code) for code in codes])
+    return Regions(codes, index_of(codes), shown, None, {}, figures)
+
+
+def _worst_misses(scores: pd.DataFrame) -> pd.DataFrame:
+    """On the log scale, so that large regions do not fill the list; one for each region and target."""
+    missed = scores[~scores["covered_90"]].sort_values("log_wis", ascending=False, kind="stable")
+    return missed.drop_duplicates(["region", "target"]).head(MISSES)
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """With None for what is unknown."""
+    return list(pa.Table.from_pandas(table.replace([np.inf, -np.inf], np.nan)).to_pylist())

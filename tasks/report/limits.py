@@ -1,0 +1,25 @@
+"""How much detail a page has room for, so that it stays quick to build and to open."""
+
+from dataclasses import dataclass
+
+FORECAST_DAYS = 3_500 * 28  # regions × days of forecast
+MEMBER_DAYS = 300 * 15 * 28  # regions × members × days
+HISTORY_DAYS = 150_000  # regions × days
+SHORTEST_HISTORY, LONGEST_HISTORY = 120, 3_660
+TRACK_WEEKS = 60_000  # regions × weeks of a backtest
+
+
+@dataclass(frozen=True)
+class Limits:
+    charted: int  # regions
+    with_members: int  # regions
+    history_days: int
+
+
+def limits_for(regions: int, horizon_days: int, members: int) -> Limits:
+    charted = min(regions, FORECAST_DAYS // max(horizon_days, 28))
+    return Limits(
+        charted=charted,
+        with_members=min(charted, max(1, MEMBER_DAYS // (members * horizon_days))),
+        history_days=min(max(HISTORY_DAYS // max(charted, 1), SHORTEST_HISTORY), LONGEST_HISTORY),
+    )
