@@ -118,6 +118,6 @@ def _verdict(found: "Search", setting: "Setting", bed_limit: float) -> list[str]
     nothing = f"With {described(0)}."
     if found.best is None:
         nearest = described(int(found.peak_beds.argmin()))
-        refusal = f"No plan meets the limits: all {len(found.plans):,} need more than {bed_limit:,.0f} beds."
+        refusal = f"No plan meets the limits: every one needs more than {bed_limit:,.0f} beds."
         return [refusal, f"The nearest is {nearest}.", nothing]
     return [f"The best of {len(found.plans):,} plans is {described(found.best)}.", nothing]

@@ -10,6 +10,7 @@ Every cohort runs the same course, so the totals are convolutions of past infect
 import math
 
 import numpy as np
+from scipy.special import exprel
 
 from models.arrays import Floats
 from models.compartments.catalogue import units
@@ -29,13 +30,15 @@ from models.errors import ParameterError
 LONGEST_STEP = 0.02
 MOST_STEPS = 400_000
 _SHAPE = units.Unit("number", 1, 10, False, (1, 10))
+_HAZARD = units.POSITIVE_RATE._replace(low=1e-5)
 _NEGLIGIBLE = 36.0  # a cumulative hazard that leaves e^-36 of a cohort
 
 
 def solve_cohorts(v: Values, days: int, steps_per_day: int) -> Curves:
     """Cohorts one step apart, with the trapezoidal rule in t and in τ. The first cases start at τ = 0."""
     steps = days * steps_per_day
-    incubating, infectious, first_infectious = _course(v, 1 / steps_per_day, steps)
+    ages = np.arange(min(math.ceil(_lifetime(v) * steps_per_day), steps) + 1) / steps_per_day
+    incubating, infectious, first_infectious = _course(v, ages)
     seeds = np.zeros((2, steps + 1))
     seeds[:, : len(incubating)] = v["U0"] * incubating, v["U0"] * infectious + v["Y0"] * first_infectious
     # A cohort is infected all through its step, so it is half a step old at the end of it.
@@ -70,14 +73,15 @@ def _cohorts(v: Values, reversed_course: Floats, seeded: Floats, contact: float)
     return cohorts
 
 
-def _course(v: Values, step: float, most_steps: int) -> tuple[Floats, Floats, Floats]:
-    """By age in steps: a cohort's incubating and infectious shares, and what is left of Y0."""
-    ages = np.arange(min(math.ceil(_lifetime(v) / step), most_steps) + 1) * step
+def _course(v: Values, ages: Floats) -> tuple[Floats, Floats, Floats]:
+    """At each age: a cohort's incubating and infectious shares, and what is left of Y0."""
     incubating = np.exp(-((v["gamma"] * ages) ** v["gamma_shape"]))
     recovery = (v["delta"] * ages) ** v["delta_shape"]
+    # Of onsets spread evenly over an interval, the share exprel(-hazard) has not recovered by its end.
+    arriving, staying = -np.diff(incubating) * exprel(-np.diff(recovery)), np.exp(-np.diff(recovery))
     infectious = [0.0]
-    for onsets, staying in zip(-np.diff(incubating), np.exp(-np.diff(recovery) / 2), strict=True):
-        infectious.append((infectious[-1] * staying + onsets) * staying)
+    for arrived, stayed in zip(arriving.tolist(), staying.tolist(), strict=True):
+        infectious.append(infectious[-1] * stayed + arrived)
     return incubating, np.array(infectious), np.exp(-recovery)
 
 
@@ -96,10 +100,9 @@ def _solve(v: Values, days: int) -> Curves:
 
 def _figures(v: Values, curves: Curves) -> list[Figure]:
     """R0 = λ·∫y dτ, where y is a cohort's infectious share."""
-    steps = 100_000
-    step = _lifetime(v) / steps
-    _, infectious, first_infectious = _course(v, step, steps)
-    r0, first_r0 = (v["lambda"] * float(np.trapezoid(y, dx=step)) for y in (infectious, first_infectious))
+    ages = _lifetime(v) * np.r_[0, np.geomspace(1e-12, 1, 50_000)]
+    _, infectious, first_infectious = _course(v, ages)
+    r0, first_r0 = (v["lambda"] * float(np.trapezoid(y, ages)) for y in (infectious, first_infectious))
     first, pressure = (v["U0"] + v["Y0"]) / v["P"], (r0 * v["U0"] + first_r0 * v["Y0"]) / v["P"]
     infected = v["P"] * ever_infected(r0, v["alpha"] - first, first, pressure)
     return [*threshold(r0), peak("Y", curves.compartments["Y"], "people"), final_size(infected)]
@@ -110,8 +113,8 @@ BAROYAN_RVACHEV = Entry(
     "Cohorts followed by their time since infection",
     (
         Parameter("lambda", 0.6, units.RATE, "rate of transmission"),
-        Parameter("gamma", 0.5, units.POSITIVE_RATE, "rate of becoming infectious"),
-        Parameter("delta", 0.25, units.POSITIVE_RATE, "rate of recovery"),
+        Parameter("gamma", 0.5, _HAZARD, "rate of becoming infectious"),
+        Parameter("delta", 0.25, _HAZARD, "rate of recovery"),
         Parameter("gamma_shape", 1, _SHAPE, "Weibull shape: above 1, gamma rises with time since infection"),
         Parameter("delta_shape", 1, _SHAPE, "the same for delta"),
         Parameter("P", 1_000_000, units.POPULATION, "population"),

@@ -187,6 +187,10 @@ def test_baroyan_rvachev_converges_to_seir_at_second_order():
     np.testing.assert_allclose(list(cohorts.values()), expected, rtol=1e-3, atol=0.01)
 
 
+def test_baroyan_rvachev_finds_r0_however_far_apart_its_rates_are():
+    assert simulate("baroyan-rvachev", 1, gamma=1e-5, delta=20)[1]["R0"] == pytest.approx(0.03, rel=1e-3)
+
+
 def test_baroyan_rvachev_with_rising_hazards_reaches_its_final_size():
     given = {"lambda": 1.0, "gamma_shape": 3, "delta": 1 / 7, "delta_shape": 4, "alpha": 0.6, "Y0": 5000}
     curves, figures = simulate("baroyan-rvachev", 120, **given)
