@@ -1,6 +1,7 @@
 """Working out what a run has to compute: everything, some regions, or nothing."""
 
 import json
+from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from tasks.places import by_region, match_region
 from tasks.request import RunRequest
 from tasks.snapshot import Snapshot, take_snapshot
 from tasks.version import code_version
+from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.published.latest import latest_runs
 from warehouse.published.manifest import Manifest, list_runs
@@ -122,4 +124,8 @@ def _scenarios_for(
     names = {region: snapshot.places[region].name for region in regions}
     files = [file for file in request.scenarios if file.source in (None, snapshot.source)]
     matched = [(match_region(file.region, names), file) for file in files]
-    return [(region, file) for region, file in matched if region is not None]
+    ours = [(region, file) for region, file in matched if region is not None]
+    for region, count in Counter(region for region, _ in ours).items():
+        if count > 1:  # each would publish its own "do nothing" under the same name
+            raise InputError(f"{count} scenario files are for {region}: put its scenarios in one file")
+    return ours

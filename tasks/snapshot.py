@@ -121,7 +121,8 @@ class Snapshot:
                 scope = Scope(self.scope.source, moment, tuple(regions))
                 rows = series.observations(connection, scope, end, since=end - timedelta(days=VINTAGE_DAYS))
                 cases[index], deaths[index] = _grid(rows, "cases", shape), _grid(rows, "deaths", shape)
-        return Vintages(self.scope.source.event_dated, tuple(r.last_date for r in chosen), cases, deaths)
+        ends = tuple(release.last_date for release in chosen)
+        return Vintages(self.scope.source.event_dated, ends, cases, deaths, newest=self.last_date)
 
 
 def take_snapshot(
@@ -162,8 +163,9 @@ def stored_sources(home: Home, as_of: date | None = None) -> list[str]:
 def only_source(home: Home, source: str | None) -> str:
     """The source that the user named, or the home's only one."""
     known = stored_sources(home)
-    if source in known or (source is None and len(known) == 1):
-        return source or known[0]
+    meant = [name for name in known if source is None or name.casefold() == source.casefold()]
+    if source in known or len(meant) == 1:
+        return source if source in known else meant[0]
     if source is None and known:
         raise InputError(f"choose a source with --source: {', '.join(known)}")
     raise InputError(no_such_source(home, source, known))

@@ -1,6 +1,7 @@
 """The `prognoz` command. Command modules import only click at the top, which keeps `--help` quick."""
 
 import importlib
+import io
 import logging
 import os
 import sys
@@ -54,6 +55,8 @@ def prognoz(home: str | None) -> None:
 def main() -> None:
     # Regions are spread over cores already, and threaded BLAS on small matrices only contends with that.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal with no Cyrillic must not fail a finished run
     prognoz(prog_name="prognoz")
 
 

@@ -85,7 +85,10 @@ def read_options(command: Callable[..., None]) -> Callable[..., None]:
     """
 
     @click.option(
-        "--column", multiple=True, metavar="NAME=HEADER", help="Read NAME, such as cases, from this column."
+        "--column",
+        multiple=True,
+        metavar="NAME=HEADER",
+        help="Read NAME, such as cases, from this column. region=* or date=*: there is a column for each.",
     )
     @click.option("--date-format", metavar="PATTERN", help="How dates are written, such as %d/%m/%Y.")
     @click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1251.")

@@ -8,7 +8,6 @@ from typing import Any, ParamSpec, TypeVar, cast
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from flows.runners import cluster_client, cluster_threads, local_workers
 from tasks.runner import Pending, Runner
@@ -32,12 +31,10 @@ class PrefectRunner(Runner):
         self.task_runner = task_runner
 
     def step(self, function: Callable[P, Result], *args: P.args, **kwargs: P.kwargs) -> Result:
-        return cast(Result, _as_task(function)(quote(partial(function, *args, **kwargs))))
+        return cast(Result, _as_task(function)(partial(function, *args, **kwargs)))
 
     def submit(self, function: Callable[[Any], Any], job: Any) -> Pending:
-        return cast(
-            Pending, self.task_runner.submit(_as_task(function), {"work": quote(partial(function, job))})
-        )
+        return cast(Pending, self.task_runner.submit(_as_task(function), {"work": partial(function, job)}))
 
 
 @contextmanager

@@ -87,6 +87,8 @@ def test_scenarios_in_the_settings_are_published_apart_from_the_forecasts(home, 
     assert set(medians.region) == {"North"}
     totals = medians.groupby("scenario").value.sum()
     assert (len(totals), totals.idxmin()) == (2, "lockdown")
+    configure(home, "scenarios = ['lockdown.toml', 'lockdown.toml']")
+    assert "in one file" in cli(home, "run", "--no-fetch", "--direct", expect=2).stderr
 
 
 def test_the_command_line_offers_every_model():

@@ -79,6 +79,8 @@ def _write_config(connection: Connection, folder: Path, title: str) -> None:
             "oracle-output": {"has_output_type_ids": False},
         },
     }
+    if (folder / "admin.json").exists():
+        del files["admin"]  # its owner has filled it in
     for name, content in files.items():
         versioned = {"schema_version": f"{SCHEMAS}/{name}-schema.json", **content}
         _write(folder / f"{name}.json", json.dumps(versioned, indent=2, ensure_ascii=False, default=str))

@@ -33,7 +33,7 @@ def read_plain(cells: Cells, headers: Mapping[str, str], options: ReadOptions) -
     totals, notes = columns_of_totals(series, headers, options.running_totals, cells.name)
     running = totals == {"cases", "deaths"} & series.counts.keys()
     if running:
-        series = with_opening_zeros(series)
+        series, implied = with_opening_zeros(series)
     else:
         for key in totals:
             as_new_counts(series, key)
@@ -41,10 +41,11 @@ def read_plain(cells: Cells, headers: Mapping[str, str], options: ReadOptions) -
     if "days" not in series.counts and np.any(days == WEEK):
         notes += ("Rows a week apart were read as weekly counts, each for the 7 days that end on its date.",)
     groups = [bool(english_name(region)) and is_aggregate(region) for region in places.regions]
+    rows = series.table(places.regions, days)
     return Reading(
         PLAIN.name,
         PLAIN.source,
-        series.table(places.regions, days),
+        rows.append_column("implied", [implied]) if running else rows,
         places.table(population, None if all(groups) else groups),
         running_totals=running,
         set_aside=set_aside,

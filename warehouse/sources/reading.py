@@ -34,6 +34,7 @@ class Reading:
     `rows` has one row per region and date (and `released`, where the file has that column):
     `region` string, `date` date32, `days` int32 (how many days the counts cover, ending on `date`),
     and, as int64 with nulls, only those of `cases`, `deaths`, `hospital_beds` that the file states.
+    Plain running totals also have `implied` bool: an opening zero that the reader added.
     It holds no national sum for the MoH layouts: the store derives that.
 
     `regions` has one row per region: `region` and `name` strings, `population` int64 (null unless the

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from warehouse.errors import InputError
-from warehouse.reading.cells import Integers, shown
+from warehouse.reading.cells import Integers, Mask, shown
 from warehouse.sources.cadence import days_covered
 from warehouse.sources.columns import NEW_HEADERS, PLAIN, is_one_of
 from warehouse.sources.rising import Shape, falls_and_rises, shape_of_cases, starts_from_nothing
@@ -82,18 +82,22 @@ def _openings(series: Series, key: str) -> Integers:
     )
 
 
-def with_opening_zeros(series: Series) -> Series:
-    """Add totals of zero one period before a region starts from nothing, so that its first count is kept."""
+def with_opening_zeros(series: Series) -> tuple[Series, Mask]:
+    """Add totals of zero one period before a region starts from nothing, so that its first count is kept.
+
+    The mask marks the added rows.
+    """
     starts = _openings(series, "cases")
     keys = {key: values[starts] for key, values in series.keys.items()}
     keys["date"] = keys["date"] - np.where(series.gaps()[starts + 1] == 7, 7, 1)
-    return Series(
+    opened = Series(
         {key: np.insert(values, starts, keys[key]) for key, values in series.keys.items()},
         {
             key: np.insert(values, starts, 0 if key in _FLOWS else np.nan)
             for key, values in series.counts.items()
         },
     )
+    return opened, np.insert(np.zeros(len(series.dates), bool), starts, True)
 
 
 def as_new_counts(series: Series, key: str) -> None:

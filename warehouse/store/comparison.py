@@ -25,9 +25,14 @@ def compare(connection: Connection, rows: pa.Table, before: Scope, whole_history
     connection.register("file_rows", rows)
     stated = [m for m in MEASURES if m in rows.column_names]
     days = "1" if before.source.running_totals else "days"
+    # An implied opening zero is wrong where the file only continues totals that are already stored.
+    continues = f"""implied AND EXISTS (
+        SELECT 1 FROM store.facts WHERE {before.where()}
+        AND facts.region = file_rows.region AND facts.date <= file_rows.date)"""
     connection.execute(f"""
         CREATE OR REPLACE TEMP VIEW incoming AS
-        SELECT region, date, {"".join(f"{m}, " for m in stated)} {days} AS days FROM file_rows""")
+        SELECT region, date, {"".join(f"{m}, " for m in stated)} {days} AS days FROM file_rows
+        WHERE NOT ({continues if "implied" in rows.column_names else "false"})""")
     _find_spans(connection)
     if not whole_history:
         named = connection.execute(f"SELECT DISTINCT region FROM spans LIMIT {FEW_REGIONS}").fetchall()

@@ -106,13 +106,16 @@ def running_totals_sql(scope: Scope) -> str:
 
 def _differences_sql(scope: Scope) -> str:
     """A region's first total has nothing before it, so it gives no new count."""
+    # In a national sum, a region that lacks one total skips that snapshot, or the sum would lose the day.
+    usable = "cases + deaths" if scope.source.has_national_sum else "coalesce(cases, deaths, hospital_beds)"
+    last_count = "lag(if(cases IS NULL, NULL, date) IGNORE NULLS) OVER by_date"
     return f"""
         SELECT region, date,
             cases - lag(cases IGNORE NULLS) OVER by_date AS cases,
             deaths - lag(deaths IGNORE NULLS) OVER by_date AS deaths,
             hospital_beds,
-            coalesce(date - lag(date) OVER by_date, 1)::INTEGER AS days
-        FROM ({stored_sql(scope)}) WHERE coalesce(cases, deaths, hospital_beds) IS NOT NULL
+            if(cases IS NULL, 1, coalesce(date - {last_count}, 1))::INTEGER AS days
+        FROM ({stored_sql(scope)}) WHERE {usable} IS NOT NULL
         WINDOW by_date AS (PARTITION BY region ORDER BY date)
         QUALIFY lag(date) OVER by_date IS NOT NULL OR hospital_beds IS NOT NULL"""
 

@@ -113,3 +113,12 @@ def test_a_warehouse_of_a_later_format_is_left_alone(home):
         connection.execute("UPDATE store.format SET version = version + 1")
     with pytest.raises(OperationError, match="upgrade Prognoz"), reading(Home(home)):
         pass
+
+
+def test_running_totals_continue_across_files_and_over_a_blank(home, tmp_path):
+    for first_day, totals in [(1, ["1,0", "2,0", "4,0"]), (4, ["6,0", ",1", "12,1", "15,1"])]:
+        rows = "".join(f"X,2021-01-0{first_day + n},{pair}\n" for n, pair in enumerate(totals))
+        (tmp_path / "a.csv").write_text("region,date,total_cases,total_deaths\n" + rows)
+        cli(home, "ingest", tmp_path / "a.csv")
+    rows = query(home, "SELECT cases, days FROM observations ORDER BY date")
+    assert rows == [["1", "1"], ["1", "1"], ["2", "1"], ["2", "1"], ["", "1"], ["6", "2"], ["3", "1"]]
