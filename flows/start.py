@@ -15,7 +15,7 @@ from flows.outcome import Outcome, RunFailedError
 from flows.pipeline import origins_between, run_backfill, run_daily
 from flows.runners import direct_runner
 from flows.settings import load_settings
-from tasks.ingest import IngestRequest, check_location, check_released
+from tasks.ingest import IngestRequest, check_location, check_released, is_unreadable
 from tasks.snapshot import only_source, stored_sources
 from warehouse.download import reachable
 from warehouse.errors import OperationError
@@ -33,9 +33,11 @@ def start_daily(root: Path, order: DailyOrder, direct: bool) -> Outcome:
         check_location(location)
     if not order.fetch and (order.source or not stored_sources(home)):
         only_source(home, order.source)
-    # With a server, a failed download is left to fail the flow run, where an alert can see it.
-    if files and not order.files and (direct or not connect_to_running_server(home)):
-        _check_network(files)
+    # With a server, a bad download or file is left to fail the flow run, where an alert can see it.
+    if files and (direct or not connect_to_running_server(home)):
+        if not order.files:
+            _check_network(files)
+        direct = direct or all(map(is_unreadable, files))
 
     if direct:
         with direct_runner(order.dask or settings.file.dask) as runner:

@@ -84,6 +84,16 @@ def check_location(location: str) -> None:
         raise InputError(f"{location}: larger than the limit of {MAX_DOWNLOAD_BYTES:,} bytes")
 
 
+def is_unreadable(request: IngestRequest) -> bool:
+    """Whether it is a local file that `ingest` would refuse on reading it."""
+    try:
+        if Path(request.location).is_file():
+            read_source(Path(request.location), request.location, request.options)
+    except InputError:
+        return True
+    return False
+
+
 def _fetch(home: Home, request: IngestRequest, to: Path) -> Path:
     """Local files are copied too, so that the bytes read, hashed and kept are the same bytes."""
     if is_url(request.location):

@@ -1,6 +1,7 @@
 """One source's run: plan, forecast, write the tables aside, and make them visible at once."""
 
 import logging
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -104,10 +105,14 @@ def _write_forecasts(folder: Path, run: Manifest, plan: Plan, runner: Runner) ->
         TableWriter(folder, REGIONAL, run.run_id, run.source, run.origin) as tables,
         progress(f"Forecasting {run.source}") as update,
     ):
-        if plan.previous and run.carried_over:
-            tables.carry_over(snapshot.home.runs / plan.previous.run_id, run.carried_over)
+        # The pooled fit holds the GIL and the copying does not, so they run side by side.
+        with ThreadPoolExecutor(1) as thread:
+            previous = snapshot.home.runs / str(run.previous_run_id)
+            copying = thread.submit(tables.carry_over, previous, run.carried_over)
+            made = outlooks(snapshot.load(plan.recompute), settings, runner) if plan.recompute else ()
+            copying.result()
         done = 0
-        for outlook in outlooks(snapshot.load(plan.recompute), settings, runner) if plan.recompute else ():
+        for outlook in made:
             tables.append(regional_tables(outlook, settings.model, snapshot.places, plan.bed_capacities))
             done += len(outlook.status)
             update(done, len(plan.recompute))

@@ -92,13 +92,14 @@ class Snapshot:
         before = np.array([opening.get(region, (0, 0)) for region in regions], float).reshape(-1, 2).T
         for totals, measure in zip(before, ("cases", "deaths"), strict=True):
             np.add.at(totals, too_old["row"].to_numpy(), np.nan_to_num(too_old[measure].to_numpy()))
+        cases, deaths, beds, days = _grids(rows, shape, "cases", "deaths", "hospital_beds", "days")
         return Reported(
             regions=tuple(regions),
             origin=self.origin,
-            cases=_grid(rows, "cases", shape),
-            deaths=_grid(rows, "deaths", shape),
-            beds=_grid(rows, "hospital_beds", shape),
-            days=np.nan_to_num(_grid(rows, "days", shape)).astype(np.int64),
+            cases=cases,
+            deaths=deaths,
+            beds=beds,
+            days=np.nan_to_num(days).astype(np.int64),
             population=np.array([self.places[region].population or np.nan for region in regions], float),
             cases_before=before[0],
             deaths_before=before[1],
@@ -120,7 +121,7 @@ class Snapshot:
                 end = release.last_date + timedelta(days=1)
                 scope = Scope(self.scope.source, moment, tuple(regions))
                 rows = series.observations(connection, scope, end, since=end - timedelta(days=VINTAGE_DAYS))
-                cases[index], deaths[index] = _grid(rows, "cases", shape), _grid(rows, "deaths", shape)
+                cases[index], deaths[index] = _grids(rows, shape, "cases", "deaths")
         ends = tuple(release.last_date for release in chosen)
         return Vintages(self.scope.source.event_dated, ends, cases, deaths, newest=self.last_date)
 
@@ -177,9 +178,12 @@ def no_such_source(home: Home, source: str | None, known: list[str]) -> str:
     return f"{home.root} holds no data yet: start with `prognoz run FILE`, or try `prognoz demo`"
 
 
-def _grid(rows: pa.Table, column: str, shape: tuple[int, int]) -> Floats:
+def _grids(rows: pa.Table, shape: tuple[int, int], *columns: str) -> Floats:
+    """(column, region, day), with NaN where there is no row."""
     row, day = rows["row"].to_numpy(), rows["day"].to_numpy()
     inside = day >= -shape[1]
-    grid = np.full(shape, np.nan)
-    grid[row[inside], day[inside]] = rows[column].to_numpy()[inside]
-    return grid
+    cells = (row * shape[1] + day + shape[1])[inside]
+    grids = np.full((len(columns), shape[0] * shape[1]), np.nan)
+    for grid, column in zip(grids, columns, strict=True):
+        grid[cells] = rows[column].to_numpy()[inside]
+    return grids.reshape(len(columns), *shape)

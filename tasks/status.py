@@ -100,4 +100,5 @@ def _has_moved_on(connection: Connection, source: Source, run: Manifest | None) 
     changed = series.changed_values(connection, Scope(source), Moment(run.as_of, entry), run.origin)
     regions = catalog.regions(connection, Scope(source))
     forecast = run.selection or [r.region for r in regions if not r.aggregate] or [r.region for r in regions]
-    return not set(changed["region"].unique().to_pylist()).isdisjoint(forecast)
+    never_forecast = {r.region for r in regions} - set(forecast)
+    return bool(set(changed["region"].unique().to_pylist()) - never_forecast)

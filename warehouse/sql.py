@@ -15,6 +15,12 @@ Connection = duckdb.DuckDBPyConnection
 
 # Past this DuckDB spills to disk, which keeps memory bounded on any number of regions.
 MEMORY_LIMIT = "800MB"
+STORAGE_FAILURES = (
+    duckdb.IOException,
+    duckdb.TransactionException,
+    duckdb.FatalException,
+    duckdb.OutOfMemoryException,
+)
 
 
 @contextmanager
@@ -32,7 +38,7 @@ def session() -> Iterator[Connection]:
             with duckdb.connect(config=config) as connection:
                 connection.execute("SET enable_progress_bar = false")
                 yield connection
-        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        except STORAGE_FAILURES as error:
             raise OperationError(
                 f"storage failed, and what was stored before is unchanged: {error}"
             ) from error

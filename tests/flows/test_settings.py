@@ -79,6 +79,12 @@ def test_with_no_network_a_bare_run_points_to_the_demo_without_starting_a_server
     assert "prognoz demo" in printed and "local file" in printed and "Prefect" not in printed
 
 
+def test_an_unknown_file_is_refused_without_starting_a_server(home, tmp_path):
+    (tmp_path / "a.csv").write_text("region,colour\nX,red\n")
+    printed = prognoz("run", tmp_path / "a.csv", "--home", home, expect=2).stderr
+    assert "date" in printed and "cases" in printed and "Prefect" not in printed
+
+
 def test_scenarios_in_the_settings_are_published_apart_from_the_forecasts(home, tmp_path):
     configure(home, "scenarios = ['lockdown.toml']")
     (home / "lockdown.toml").write_text(SCENARIO)

@@ -61,10 +61,10 @@ class TableWriter(ExitStack):
         wanted = pa.array(regions, pa.string())
 
         def copy(name: str) -> None:
-            for rows in row_groups(previous, name):
-                keep = pc.is_in(rows["region"], wanted)
-                kept = rows if pc.all(keep).as_py() else rows.filter(keep)
-                self.append({name: kept.drop_columns("run_id")})
+            for rows in row_groups(previous, name, without=self._constants):
+                listed = (pc.is_in(chunk.dictionary, wanted) for chunk in rows["region"].chunks)
+                all_wanted = all(pc.all(found).as_py() for found in listed)
+                self.append({name: rows if all_wanted else rows.filter(pc.is_in(rows["region"], wanted))})
 
         with ThreadPoolExecutor() as threads:
-            list(threads.map(copy, REGIONAL))
+            list(threads.map(copy, REGIONAL if regions else ()))

@@ -1,6 +1,6 @@
 """Reading and writing published Parquet tables, a row group at a time so that memory stays bounded."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +9,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from warehouse.published.schemas import SCHEMAS, TEXT
-
-# Nearly every value in these differs, so a dictionary would only cost time.
-DISTINCT_COLUMNS = {"value", "cases", "deaths", "hospital_beds", "total_cases"}
 
 
 def table_path(folder: Path, name: str) -> Path:
@@ -23,8 +20,8 @@ def open_writer(path: Path, name: str) -> pq.ParquetWriter:
     return pq.ParquetWriter(
         path,
         schema,
-        use_dictionary=[column for column in schema.names if column not in DISTINCT_COLUMNS],
-        write_statistics=["source", "region", "origin"],
+        use_dictionary=_text_columns(name),  # for numbers it triples the time and saves little space
+        write_statistics=["region"],
         store_schema=False,
     )
 
@@ -40,11 +37,11 @@ def conform(rows: pa.Table, name: str, constants: Mapping[str, object]) -> pa.Ta
     return pa.Table.from_arrays(columns, schema=SCHEMAS[name])
 
 
-def row_groups(folder: Path, name: str) -> Iterator[pa.Table]:
-    text = [f.name for f in SCHEMAS[name] if f.type == TEXT]
-    with pq.ParquetFile(table_path(folder, name), read_dictionary=text) as file:
+def row_groups(folder: Path, name: str, without: Collection[str] = ()) -> Iterator[pa.Table]:
+    columns = [column for column in SCHEMAS[name].names if column not in without]
+    with pq.ParquetFile(table_path(folder, name), read_dictionary=_text_columns(name)) as file:
         for index in range(file.num_row_groups):
-            yield file.read_row_group(index)
+            yield file.read_row_group(index, columns)
 
 
 def read_records(folder: Path, name: str, region: str | None = None) -> list[dict[str, Any]]:
@@ -66,6 +63,10 @@ def merge(folders: Sequence[Path], name: str, into: Path) -> None:
                 writer.write_table(conform(rows, name, {}))
 
 
+def _text_columns(name: str) -> list[str]:
+    return [column.name for column in SCHEMAS[name] if column.type == TEXT]
+
+
 def _constant(value: object, of: pa.DataType, length: int) -> pa.Array:
     if of == TEXT:
         return pa.DictionaryArray.from_arrays(np.zeros(length, np.int32), pa.array([value], pa.string()))
@@ -75,4 +76,4 @@ def _constant(value: object, of: pa.DataType, length: int) -> pa.Array:
 def _typed(column: pa.ChunkedArray, of: pa.DataType) -> pa.ChunkedArray:
     if of == TEXT and not pa.types.is_dictionary(column.type):
         return column.cast(pa.string()).dictionary_encode()
-    return column.cast(of)
+    return column if column.type == of else column.cast(of)

@@ -11,6 +11,11 @@ def _table(**columns: pa.DataType) -> pa.Schema:
     return pa.schema({"run_id": TEXT, "source": TEXT, "region": TEXT, "origin": DATE, **columns})
 
 
+def _full_table(**columns: pa.DataType) -> pa.Schema:
+    """No value may be missing. The writer checks that, and the file is quicker to write and read."""
+    return pa.schema(column.with_nullable(False) for column in _table(**columns))
+
+
 def _numbers(names: str) -> dict[str, pa.DataType]:
     return dict.fromkeys(names.split(), NUMBER)
 
@@ -30,11 +35,13 @@ SCHEMAS: dict[str, pa.Schema] = {
         report_days=WHOLE,
         calibration=TEXT,
     ),
-    "members": _table(member=WHOLE, r_eff=NUMBER, date=DATE, target=TEXT, value=NUMBER),
-    "forecasts": _table(
+    "members": _full_table(member=WHOLE, r_eff=NUMBER, date=DATE, target=TEXT, value=NUMBER),
+    "forecasts": _full_table(
         model=TEXT, date=DATE, horizon=WHOLE, target=TEXT, quantile=NUMBER, value=NUMBER, modelled_only=FLAG
     ),
-    "weekly": _table(model=TEXT, week_end=DATE, horizon=WHOLE, target=TEXT, quantile=NUMBER, value=NUMBER),
+    "weekly": _full_table(
+        model=TEXT, week_end=DATE, horizon=WHOLE, target=TEXT, quantile=NUMBER, value=NUMBER
+    ),
     "history": _table(date=DATE, **_numbers("cases deaths hospital_beds total_cases r_eff")),
     "adjustments": _table(date=DATE, target=TEXT, reported=NUMBER, used=NUMBER, why=TEXT),
     "changes": _table(previous_run_id=TEXT, kind=TEXT, date=DATE, target=TEXT, **_numbers("old new change")),

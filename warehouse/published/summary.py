@@ -3,9 +3,14 @@
 import codecs
 import shutil
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
-from warehouse.published.parquet import table_path
+import numpy as np
+import pyarrow as pa
+
+from warehouse.published.parquet import row_groups, table_path
+from warehouse.published.schemas import SCHEMAS
 from warehouse.sql import literal, parquet, session, spreadsheet_text
 
 SUMMARY = "summary.csv"
@@ -13,25 +18,23 @@ LEVELS = {"median": 0.5, "low_50": 0.25, "high_50": 0.75, "low_90": 0.05, "high_
 
 
 def write_summary(folder: Path) -> None:
-    levels = ", ".join(
-        f"round(any_value(value) FILTER (quantile = {q}), 2) AS {n}" for n, q in LEVELS.items()
-    )
+    levels = ", ".join(f"{name}::DECIMAL(18, 2) AS {name}" for name in LEVELS)
+    shown = ", ".join(f"{spreadsheet_text(text)} AS {text}" for text in ("source", "region", "region_name"))
     body = folder / "summary.partial"
     with session() as connection:
+        connection.register("days", _by_day(folder))
         connection.execute(f"""
+            CREATE TEMP TABLE places AS
+            SELECT row_number() OVER (ORDER BY region) AS place, region AS code, run_id, origin, {shown}, status
+            FROM {parquet(table_path(folder, "estimates"))};
+
+            CREATE TEMP TABLE numbers AS
+            SELECT place, date, target, {levels}, modelled_only FROM days JOIN places ON code = days.region;
+
             COPY (
-                SELECT run_id, shown_source AS source, shown_region AS region, origin, region_name, status,
-                    date, target, {", ".join(LEVELS)}, if(modelled_only, 'modelled only', NULL) AS note
-                FROM (
-                    SELECT region, target, date, modelled_only, {levels}
-                    FROM {parquet(table_path(folder, "forecasts"))}
-                    WHERE quantile IN ({", ".join(map(str, LEVELS.values()))}) GROUP BY ALL
-                ) JOIN (
-                    SELECT region, run_id, origin, status, {spreadsheet_text("source")} AS shown_source,
-                        {spreadsheet_text("region")} AS shown_region,
-                        {spreadsheet_text("region_name")} AS region_name
-                    FROM {parquet(table_path(folder, "estimates"))}
-                ) USING (region) ORDER BY shown_region, target, date
+                SELECT run_id, source, region, origin, region_name, status, date, target, {", ".join(LEVELS)},
+                    if(modelled_only, 'modelled only', NULL) AS note
+                FROM numbers JOIN places USING (place) ORDER BY place, target, date
             ) TO {literal(body)} (FORMAT csv, HEADER, NEW_LINE '\\r\\n')""")
     with (folder / SUMMARY).open("wb") as summary, body.open("rb") as rows:
         summary.write(codecs.BOM_UTF8)  # without it Excel misreads Cyrillic
@@ -46,3 +49,19 @@ def merge_summaries(folders: Sequence[Path], into: Path) -> None:
                 if index:
                     part.readline()
                 shutil.copyfileobj(part, merged)
+
+
+def _by_day(folder: Path) -> pa.Table:
+    """One row for each region, target and day. A day's quantiles stand together: no need to group."""
+
+    def side_by_side(rows: pa.Table) -> pa.Table:
+        quantile, value = rows["quantile"].to_numpy(), rows["value"].to_numpy()
+        days = rows.select(["region", "target", "date", "modelled_only"]).take(
+            np.flatnonzero(quantile == 0.5)
+        )
+        for name, level in LEVELS.items():
+            days = days.append_column(name, [value[quantile == level]])
+        return days
+
+    groups = row_groups(folder, "forecasts", without=("run_id", "source", "origin", "model", "horizon"))
+    return pa.concat_tables(map(side_by_side, chain([SCHEMAS["forecasts"].empty_table()], groups)))
