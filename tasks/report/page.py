@@ -32,6 +32,7 @@ def _environment() -> Environment:
         loader=PackageLoader("tasks.report"),
         autoescape=True,
         undefined=StrictUndefined,
+        optimized=False,  # each template runs a few times only, so compiling it is the larger cost
         trim_blocks=True,
         lstrip_blocks=True,
     )

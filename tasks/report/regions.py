@@ -17,6 +17,7 @@ from warehouse.regions.lookup import ukrainian_name
 WORLD = "OWID_WRL"
 COUNTRY_CODE = re.compile(r"[A-Z]{3}|OWID_\w+")
 LEVEL_AFTER_DAYS = 100  # a slower doubling or halving is not worth a number
+FASTEST = 5
 COPIED = ("r_eff", "r_eff_low", "r_eff_high", "growth_rate", "population", "bed_capacity", "data_through")
 
 
@@ -46,11 +47,7 @@ def read_regions(folder: Path, with_scenarios: Collection[str]) -> Regions:
     table = pq.ParquetFile(table_path(folder, "estimates")).read()
     codes = table["region"].to_pylist()
     whole = _whole(codes)
-    rows = Rows(table)
-    watched = ~np.isnan(rows["bed_capacity"]) | [code in with_scenarios for code in codes]
-    first = np.array([code in (whole, ukraine.COUNTRY) for code in codes], bool)
-    table = table.take(np.lexsort((-np.nan_to_num(rows["next_week_cases"], nan=-1), ~watched, ~first)))
-
+    table = table.take(_by_importance(Rows(table), codes, whole, with_scenarios))
     rows, codes = Rows(table), table["region"].to_pylist()
     figures = {name: rows[name].astype(float) for name in (*COPIED, "beds_observed", "report_days")}
     figures |= {
@@ -58,7 +55,8 @@ def read_regions(folder: Path, with_scenarios: Collection[str]) -> Regions:
     }
     figures["pace_days"] = np.maximum(np.floor(np.abs(rows["doubling_days"]) + 0.5), 1)
     labels = {name: table[name].fill_null("").to_pylist() for name in ("status", "reason", "calibration")}
-    labels |= {"trend": _trends(figures), "pace": _paces(figures)}
+    trends = _trends(figures)
+    labels |= {"trend": trends.tolist(), "pace": _paces(figures, trends == "unclear").tolist()}
     index = index_of(codes)
     names = names_by_language(codes, table["region_name"].to_pylist())
     return Regions(codes, index, names, None if whole is None else index[whole], labels, figures)
@@ -70,6 +68,20 @@ def names_by_language(codes: Sequence[str], english: Sequence[str]) -> dict[str,
     return {"en": list(english), "uk": [own or name for own, name in zip(ukrainian, english, strict=True)]}
 
 
+def fastest_growing(r_eff: Array, r_eff_low: Array, eligible: Array) -> Array:
+    """The rows with the highest R_eff among those that are clearly growing."""
+    growing = np.flatnonzero(eligible & (r_eff_low > 1))
+    return growing[np.argsort(-r_eff[growing], kind="stable")[:FASTEST]]
+
+
+def _by_importance(rows: Rows, codes: list[str], whole: str | None, with_scenarios: Collection[str]) -> Array:
+    """The nation, then regions that the settings or the first screen name, then the rest by their cases."""
+    national = np.array([code in (whole, ukraine.COUNTRY) for code in codes], bool)
+    named = ~np.isnan(rows["bed_capacity"]) | [code in with_scenarios for code in codes]
+    named[fastest_growing(rows["r_eff"], rows["r_eff_low"], rows.positions("status", {"ok": 0}) == 0)] = True
+    return np.lexsort((-np.nan_to_num(rows["next_week_cases"], nan=-1), ~named, ~national))
+
+
 def _whole(codes: list[str]) -> str | None:
     if len(codes) == 1:
         return codes[0]
@@ -78,13 +90,20 @@ def _whole(codes: list[str]) -> str | None:
     return WORLD if WORLD in codes else None
 
 
-def _trends(figures: dict[str, Array]) -> list[str]:
+def _trends(figures: dict[str, Array]) -> Array:
     """A trend is clear only where the whole interval of R_eff lies on one side of 1."""
     cases = [figures["r_eff_low"] > 1, figures["r_eff_high"] < 1, ~np.isnan(figures["r_eff"])]
-    return list(np.select(cases, ["growing", "falling", "unclear"], "unknown").tolist())
+    return np.select(cases, ["growing", "falling", "unclear"], "unknown")
 
 
-def _paces(figures: dict[str, Array]) -> list[str]:
-    growth = figures["growth_rate"]
-    cases = [np.isnan(growth), ~(figures["pace_days"] <= LEVEL_AFTER_DAYS), growth > 0]
-    return list(np.select(cases, ["unknown", "level", "doubling"], "halving").tolist())
+def _paces(figures: dict[str, Array], unclear: Array) -> Array:
+    growth, slow = figures["growth_rate"], ~(figures["pace_days"] <= LEVEL_AFTER_DAYS)
+    first_that_holds = {
+        "unknown": np.isnan(growth),
+        "level": unclear & slow,
+        "slow": slow,
+        "may_double": unclear & (growth > 0),
+        "may_halve": unclear,
+        "doubling": growth > 0,
+    }
+    return np.select(list(first_that_holds.values()), list(first_that_holds), "halving")

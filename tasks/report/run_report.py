@@ -47,6 +47,10 @@ class RunView:
         return self.run.source
 
     @property
+    def most_cases_first(self) -> Array:
+        return np.argsort(-self.regions.figures["cases"], kind="stable")
+
+    @property
     def was_stale(self) -> bool:
         return any(warning.startswith(STALE) for warning in self.run.warnings)
 

@@ -5,7 +5,8 @@ const AXIS = { stroke: "#56626e", font: `12px ${FONT}`, ticks: { show: false } }
 const LOG_FLOOR = 0.5; // zero has no place on a log scale, so it is drawn here
 
 function dateAxis(anchor) {
-  const monthOf = (day) => new Date(day * DAY_MS).getUTCMonth() + 12 * new Date(day * DAY_MS).getUTCFullYear();
+  const monthOf = (day) =>
+    new Date(day * DAY_MS).getUTCMonth() + 12 * new Date(day * DAY_MS).getUTCFullYear();
   let byMonth = false;
   return {
     ...AXIS,
@@ -13,17 +14,24 @@ function dateAxis(anchor) {
     grid: { show: false },
     splits(plot, _, first, last) {
       const gap = (last - first) / Math.max(2, plot.width / 90);
-      const days = upTo(Math.floor(last - first) + 1).map((i) => Math.ceil(first) + i);
+      const days = daysBetween(Math.ceil(first), Math.floor(last));
       byMonth = gap > 28;
-      if (!byMonth) return days.filter((day) => (day - anchor) % [1, 7, 14, 21, 28].find((step) => step >= gap) === 0);
+      if (!byMonth)
+        return days.filter((day) => (day - anchor) % [1, 7, 14, 21, 28].find((step) => step >= gap) === 0);
       const months = [1, 2, 3, 6, 12, 24].find((step) => step * 31 >= gap) ?? 48;
       return days.filter((day) => monthOf(day) !== monthOf(day - 1) && monthOf(day) % months === 0);
     },
-    values: (_, days) => days.map((day) => dayText(day, { short: true, year: byMonth }).slice(byMonth ? 2 : 0)),
+    values: (_, days) =>
+      days.map((day) => dayText(day, { short: true, year: byMonth }).slice(byMonth ? 2 : 0)),
   };
 }
 
-const countAxis = () => ({ ...AXIS, size: 28, grid: { show: false }, incrs: [1, 2, 5, 10, 20, 50, 100, 200, 500] });
+const countAxis = () => ({
+  ...AXIS,
+  size: 28,
+  grid: { show: false },
+  incrs: [1, 2, 5, 10, 20, 50, 100, 200, 500],
+});
 
 function valueAxis(log) {
   const compact = new Intl.NumberFormat(language.code, { notation: "compact", maximumSignificantDigits: 3 });
@@ -48,5 +56,7 @@ function logTicks(plot, _, low, high) {
 function valueScale({ log, around, ceiling = Infinity }) {
   if (log) return { distr: 3, range: (_, low, high) => [low / 1.25, Math.max(high * 1.25, 2)] };
   if (around == null) return { range: (_, low, high) => [0, Math.max(Math.min(high * 1.06, ceiling), 1)] };
-  return { range: (_, low, high) => [Math.max(0, Math.min(low, around) - 0.1), Math.max(high, around) + 0.1] };
+  return {
+    range: (_, low, high) => [Math.max(0, Math.min(low, around) - 0.1), Math.max(high, around) + 0.1],
+  };
 }

@@ -18,14 +18,18 @@ const plots = new Map();
 let printing = false;
 
 /**
- * lines: { values, colour, width, dash, dots, ring, label, guide }. A guide does not stretch the scale.
+ * lines: { values, colour, width, dash, dots, ring, spanGaps, label, guide }. A guide does not stretch the scale.
  * bands: { low, high, colour, label }. describe(i) gives the tooltip: [heading, ...[label, text]].
  */
 function chart(spec) {
   const host = el("div.plot", { role: "img", "aria-label": spec.title });
   const figure = el("figure.chart", el("figcaption", el("h3", subscripts(spec.title))));
-  const drawn = [...spec.lines.filter((line) => !line.guide).map((line) => line.values), ...(spec.bands ?? []).map((band) => band.high)];
-  if (!drawn.some((values) => values.some(known))) return fill(figure, figure.firstChild, el("p.note", say("chart.empty")));
+  const drawn = [
+    ...spec.lines.filter((line) => !line.guide).map((line) => line.values),
+    ...(spec.bands ?? []).map((band) => band.high),
+  ];
+  if (!drawn.some((values) => values.some(known)))
+    return fill(figure, figure.firstChild, el("p.note", say("chart.empty")));
   figure.append(host, legend(spec));
   plots.set(host, { spec });
   resizing.observe(host);
@@ -50,10 +54,13 @@ function fit(host) {
   }
 }
 
-const resizing = new ResizeObserver((entries) => requestAnimationFrame(() => entries.forEach(({ target }) => plots.has(target) && fit(target))));
+const resizing = new ResizeObserver((entries) =>
+  requestAnimationFrame(() => entries.forEach(({ target }) => plots.has(target) && fit(target))),
+);
 addEventListener("beforeprint", () => {
   printing = true;
-  for (const [host, { spec }] of plots) if (host.clientWidth) draw(host, { ...PRINT_SIZE, ...(spec.tall && { height: 320 }) });
+  for (const [host, { spec }] of plots)
+    if (host.clientWidth) draw(host, { ...PRINT_SIZE, ...(spec.tall && { height: 320 }) });
 });
 addEventListener("afterprint", () => {
   printing = false;
@@ -68,14 +75,21 @@ function plotData({ x, lines, bands = [], log }) {
 
 function plotOptions(spec) {
   const { lines, bands = [], log, x } = spec;
-  const edge = { width: 0, stroke: "transparent", points: { show: false } };
-  const series = ({ colour, width = 2, dash, dots = 0, ring, guide }) => ({
+  const edge = { width: 0, stroke: "transparent", spanGaps: true, points: { show: false } };
+  const series = ({ colour, width = 2, dash, dots = 0, ring, guide, spanGaps = false }) => ({
     stroke: colour,
     width,
     dash: dash?.map((length) => length * devicePixelRatio),
+    spanGaps,
     auto: !guide,
     ...(width === 0 && { paths: () => null }),
-    points: { show: dots > 0, size: dots, width: ring ? 1.5 : 0, stroke: colour, fill: ring ? "#fff" : colour },
+    points: {
+      show: dots > 0,
+      size: dots,
+      width: ring ? 1.5 : 0,
+      stroke: colour,
+      fill: ring ? "#fff" : colour,
+    },
   });
   const margin = spec.margin ?? 0.5;
   return {
@@ -97,7 +111,11 @@ function tooltip({ describe }) {
     const [heading, ...rows] = idx == null ? [] : describe(idx).filter(Boolean);
     box.hidden = !rows.length;
     if (box.hidden) return;
-    fill(box, el("b", heading), rows.map(([label, text]) => el("div", el("span", label), el("b", text))));
+    fill(
+      box,
+      el("b", heading),
+      rows.map(([label, text]) => el("div", el("span", label), el("b", text))),
+    );
     plot.over.append(box);
     const wanted = left > plot.over.clientWidth / 2 ? left - box.offsetWidth - 12 : left + 12;
     box.style.left = `${Math.max(-plot.over.offsetLeft, Math.min(wanted, plot.over.clientWidth - box.offsetWidth))}px`;
@@ -105,17 +123,25 @@ function tooltip({ describe }) {
 }
 
 function legend({ lines, bands = [] }) {
-  const item = (kind, { colour, label }) => el("span", el(`i.swatch.${kind}`, { style: `color:${colour}` }), label);
+  const item = (kind, { colour, label }) =>
+    el("span", el(`i.swatch.${kind}`, { style: `color:${colour}` }), label);
   const kindOf = (line) => (line.ring ? "ring" : line.width === 0 ? "dot" : line.dash ? "dashed" : "line");
   const labelled = lines.filter((line) => line.label).map((line) => item(kindOf(line), line));
-  return el("p.legend", labelled, bands.filter((band) => band.label).map((band) => item("band", band)).reverse());
+  return el(
+    "p.legend",
+    labelled,
+    bands
+      .filter((band) => band.label)
+      .map((band) => item("band", band))
+      .reverse(),
+  );
 }
 
-/** Writes on the canvas, at the point with these values. */
-function writeOn(plot, text, x, y, align) {
+/** Writes on the canvas, to the left of the point with these values. */
+function writeOn(plot, text, x, y) {
   const { ctx } = plot;
   ctx.save();
-  Object.assign(ctx, { font: `${11 * uPlot.pxRatio}px ${FONT}`, textAlign: align, textBaseline: "top" });
+  Object.assign(ctx, { font: `${11 * uPlot.pxRatio}px ${FONT}`, textAlign: "right", textBaseline: "top" });
   Object.assign(ctx, { fillStyle: AXIS.stroke, strokeStyle: "#fff", lineWidth: 3 * uPlot.pxRatio });
   const at = [plot.valToPos(x, "x", true), plot.valToPos(y, "y", true)];
   ctx.setLineDash([]);

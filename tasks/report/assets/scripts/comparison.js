@@ -6,10 +6,15 @@ function comparisonSection(data) {
   const rows = upTo(data.fans.length);
   const canAlign = (row) => known(data.climb_start[row]);
   const anyAligned = rows.some(canAlign);
-  const candidates = rows.filter((row) => (row !== data.whole || rows.length === 1) && (!anyAligned || canAlign(row)));
+  const candidates = rows.filter(
+    (row) => (row !== data.whole || rows.length === 1) && (!anyAligned || canAlign(row)),
+  );
   const weight = (row) => (row === data.featured ? Infinity : data.figures.last_week[row] || 0);
   candidates.sort((a, b) => weight(b) - weight(a));
-  const state = { aligned: anyAligned, rows: (candidates.length ? candidates : rows).slice(0, PALETTE.length - 1) };
+  const state = {
+    aligned: anyAligned,
+    rows: (candidates.length ? candidates : rows).slice(0, PALETTE.length - 1),
+  };
   const [chips, host] = [el("span.chips"), el("div")];
 
   function update(changes) {
@@ -21,26 +26,42 @@ function comparisonSection(data) {
       host,
       (state.aligned ? alignedChart : datedChart)(data, chosen),
       el("p.note", state.aligned ? say("compare.guides") : !anyAligned && say("compare.none_aligned")),
-      left.length > 0 && el("p.note", say("compare.not_aligned", { names: left.map(({ name }) => name).join(", ") })),
+      left.length > 0 &&
+        el("p.note", say("compare.not_aligned", { names: left.map(({ name }) => name).join(", ") })),
     );
   }
 
   function chip({ row, colour, name }) {
     const onclick = () => update({ rows: state.rows.filter((other) => other !== row) });
     const swatch = el("i.swatch.line", { style: `color:${colour}` });
-    return el("button", { type: "button", "aria-label": say("compare.remove", { name }), onclick }, swatch, name, el("span", " ×"));
+    return el(
+      "button",
+      { type: "button", "aria-label": say("compare.remove", { name }), onclick },
+      swatch,
+      name,
+      el("span", " ×"),
+    );
   }
 
   function add({ target: input }) {
     const typed = searchable(input.value.trim());
-    const row = rows.find((each) => [nameOf(data, each), data.codes[each]].some((text) => searchable(text) === typed));
+    const row = rows.find((each) =>
+      [nameOf(data, each), data.codes[each]].some((text) => searchable(text) === typed),
+    );
     if (row === undefined) return;
     input.value = "";
     update({ rows: [...state.rows.filter((other) => other !== row), row].slice(-PALETTE.length) });
   }
 
-  const list = el("datalist", { id: `names-${document.querySelectorAll("datalist").length}` }, rows.map((row) => el("option", { value: nameOf(data, row) })));
-  const modes = [[true, say("compare.aligned")], [false, say("compare.dated")]];
+  const list = el(
+    "datalist",
+    { id: `names-${document.querySelectorAll("datalist").length}` },
+    rows.map((row) => el("option", { value: nameOf(data, row) })),
+  );
+  const modes = [
+    [true, say("compare.aligned")],
+    [false, say("compare.dated")],
+  ];
   const hint = say("compare.add");
   update({});
   return [
@@ -58,8 +79,12 @@ function comparisonSection(data) {
 
 function comparedChart(chosen, heading, spec) {
   const lines = chosen.map(({ colour, values }) => ({ colour, values }));
-  const valuesOn = (i) => chosen.filter(({ values }) => known(values[i])).sort((a, b) => b.values[i] - a.values[i]);
-  const describe = (i) => [heading(spec.x[i]), ...valuesOn(i).map(({ name, values }) => [name, rounded(values[i], 7)])];
+  const valuesOn = (i) =>
+    chosen.filter(({ values }) => known(values[i])).sort((a, b) => b.values[i] - a.values[i]);
+  const describe = (i) => [
+    heading(spec.x[i]),
+    ...valuesOn(i).map(({ name, values }) => [name, rounded(values[i], 7)]),
+  ];
   return chart({ ...spec, log: true, tall: true, lines: [...(spec.guides ?? []), ...lines], describe });
 }
 
@@ -69,7 +94,9 @@ function alignedChart(data, regions) {
   const top = Math.max(200, highest(...chosen.map(({ values }) => values)));
   const daysToTop = (days) => days * Math.log2(top / 100);
   // Guides that would crowd the left edge, or hug the bottom, are left out.
-  const doublings = GUIDE_DAYS.filter((days) => daysToTop(days) > x.length / 5 && daysToTop(days) < 6 * x.length).slice(0, 4);
+  const doublings = GUIDE_DAYS.filter(
+    (days) => daysToTop(days) > x.length / 5 && daysToTop(days) < 6 * x.length,
+  ).slice(0, 4);
   const guides = doublings.map((days) => ({
     values: x.map((day) => (day <= daysToTop(days) + days ? 100 * 2 ** (day / days) : NaN)),
     colour: COLOURS.guide,
@@ -78,19 +105,31 @@ function alignedChart(data, regions) {
     guide: true,
   }));
   function annotate(plot) {
-    doublings.forEach((n, i) => {
-      const day = Math.min(daysToTop(n) * (plot.width < 600 ? 1 - 0.1 * i : 1), x.length - 1);
-      const align = plot.valToPos(day, "x") < 130 ? "left" : "right";
-      writeOn(plot, say("compare.guide", { n }), day, 100 * 2 ** (day / n) * 1.15, align);
-    });
+    for (const n of doublings) {
+      const day = Math.min(daysToTop(n), x.length - 1);
+      writeOn(
+        plot,
+        say(plot.width < 900 ? "pace.days" : "compare.guide", { n }),
+        day,
+        100 * 2 ** (day / n) * 1.15,
+      );
+    }
   }
-  return comparedChart(chosen, (n) => say("compare.day", { n }), { title: say("compare.aligned_chart"), x, guides, annotate });
+  return comparedChart(chosen, (n) => say("compare.day", { n }), {
+    title: say("compare.aligned_chart"),
+    x,
+    guides,
+    annotate,
+  });
 }
 
 function datedChart(data, regions) {
   const { first, origin } = data.days;
   const x = daysBetween(Math.min(first + 6, origin - 1), origin - 1);
-  const weekTo = (cases) => x.map((day) => (day - first < 6 ? NaN : cases.subarray(day - first - 6, day - first + 1).reduce((a, b) => a + b)));
+  const weekTo = (cases) =>
+    x.map((day) =>
+      day - first < 6 ? NaN : cases.subarray(day - first - 6, day - first + 1).reduce((a, b) => a + b),
+    );
   const chosen = regions.map((region) => ({ ...region, values: weekTo(data.history.at(region.row, 0)) }));
   return comparedChart(chosen, fullDay, { title: say("compare.dated_chart"), x, anchor: origin });
 }

@@ -22,7 +22,8 @@ const slot = (root, name) => root.querySelector(`[data-slot="${name}"]`);
 const upTo = (length) => Array.from({ length }, (_, index) => index);
 const known = Number.isFinite;
 
-const subscripts = (text) => text.split("R_eff").flatMap((part, i) => (i ? ["R", el("sub", "eff"), part] : part));
+const subscripts = (text) =>
+  text.split("R_eff").flatMap((part, i) => (i ? ["R", el("sub", "eff"), part] : part));
 
 /** A row of buttons of which one is pressed. `options` are [value, label]. */
 function choice(options, chosen, onChoose) {
@@ -43,7 +44,18 @@ function checkbox(label, checked, onChange) {
 
 /** The first cell of each row is its heading. */
 function plainTable(heads, rows) {
-  const row = ([first, ...rest]) => el("tr", el("th", { scope: "row" }, first), rest.map((cell) => el("td", cell)));
-  const head = el("thead", el("tr", heads.map((text) => el("th", { scope: "col" }, text))));
+  const row = ([first, ...rest]) =>
+    el(
+      "tr",
+      el("th", { scope: "row" }, first),
+      rest.map((cell) => el("td", cell)),
+    );
+  const head = el(
+    "thead",
+    el(
+      "tr",
+      heads.map((text) => el("th", { scope: "col" }, text)),
+    ),
+  );
   return el("div.scrolls", el("table", head, el("tbody", rows.map(row))));
 }

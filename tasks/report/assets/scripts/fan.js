@@ -1,6 +1,7 @@
 // A region's charts over time: observations joined to the forecast, and R_eff.
 
 const RECENT_DAYS = 70;
+const LONGEST_JOIN = 21; // days from the last observation to the forecast
 const BEDS = TARGETS.indexOf("hospital_beds");
 const R_EFF = TARGETS.length; // its place in the history
 
@@ -12,7 +13,8 @@ function adjustmentsOf(data, row) {
   return own.map((i) => ({ target: targets[i], day: days[i], reported: reported[i], why: why[whys[i]] }));
 }
 
-const observedText = (value) => number(value, value < 10 && Math.abs(value - Math.round(value)) >= 0.05 ? 1 : 0);
+const observedText = (value) =>
+  number(value, value < 10 && Math.abs(value - Math.round(value)) >= 0.05 ? 1 : 0);
 
 /** From the first day with cases, or `span` days before the last report if that is later. */
 function shownDays(data, row, span, last) {
@@ -27,30 +29,81 @@ function fanChart(data, row, target, { span = RECENT_DAYS, log = false, members 
   const hasForecast = known(data.figures.cases[row]);
   const x = shownDays(data, row, span, hasForecast ? last : origin - 1);
   const observed = onDays(x, data.history.at(row, target), first);
-  const joinAt = x.indexOf(origin - 1);
-  const forecast = (values) => onDays(x, values, origin).map((value, i) => (hasForecast && i === joinAt ? observed[i] : value));
+  const lastSeen = observed.findLastIndex(known);
+  const joinAt = hasForecast && origin - x[lastSeen] <= LONGEST_JOIN ? lastSeen : -1;
+  const forecast = (values) =>
+    onDays(x, values, origin).map((value, i) => (i === joinAt ? observed[i] : value));
   const [low90, low50, median, high50, high90] = data.fans.at(row, target).rows().map(forecast);
-  const adjusted = new Map(adjustmentsOf(data, row).filter((each) => each.target === target).map((each) => [each.day, each]));
-  const marks = x.map((day, i) => (adjusted.has(day) ? [observed[i], Math.max(0, adjusted.get(day).reported)].find(known) : NaN));
+  const adjusted = new Map(
+    adjustmentsOf(data, row)
+      .filter((each) => each.target === target)
+      .map((each) => [each.day, each]),
+  );
+  // A day that was left out has no value of its own, and is marked level with the last one that has.
+  const marks = x.map((day, i) =>
+    adjusted.has(day) ? [observed[i], observed[lastSeen], 0].find(known) : NaN,
+  );
   const paths = members && hasForecast ? data.members.at(row, target).rows() : [];
   const capacity = target === BEDS ? data.figures.bed_capacity[row] : NaN;
   const modelled = isModelled(regionOf(data, row), ["cases", "deaths", "beds"][target]);
 
   const lines = [
-    observed.some(known) && { values: observed, colour: COLOURS.ink, width: 1.25, dots: x.length < 120 ? 3 : 0, label: say("chart.observed") },
-    ...paths.map((path, i) => ({ values: onDays(x, path, origin), colour: COLOURS.member, width: 1, label: !i && say("chart.members") })),
-    hasForecast && { values: median, colour: COLOURS.forecast, width: 2.5, label: say("chart.median") },
-    marks.some(known) && { values: marks, colour: COLOURS.adjusted, width: 0, dots: x.length < 240 ? 7 : 4, ring: true, label: say("chart.adjusted") },
-    known(capacity) && { values: x.map(() => capacity), colour: COLOURS.capacity, dash: [6, 4], label: say("chart.capacity") },
+    observed.some(known) && {
+      values: observed,
+      colour: COLOURS.ink,
+      width: 1.25,
+      dots: x.length < 120 ? 3 : 0,
+      label: say("chart.observed"),
+    },
+    ...paths.map((path, i) => ({
+      values: onDays(x, path, origin),
+      colour: COLOURS.member,
+      width: 1,
+      label: !i && say("chart.members"),
+    })),
+    hasForecast && {
+      values: median,
+      colour: COLOURS.forecast,
+      width: 2.5,
+      spanGaps: true,
+      label: say("chart.median"),
+    },
+    marks.some(known) && {
+      values: marks,
+      colour: COLOURS.adjusted,
+      width: 0,
+      dots: x.length < 240 ? 7 : 4,
+      ring: true,
+      label: say("chart.adjusted"),
+    },
+    known(capacity) && {
+      values: x.map(() => capacity),
+      colour: COLOURS.capacity,
+      dash: [6, 4],
+      label: say("chart.capacity"),
+    },
   ];
   // The far end of the 90% range can be so high that it would flatten all the rest.
-  const ceiling = log ? Infinity : Math.max(5, 1.2 * highest(high50, ...lines.filter(Boolean).map((line) => line.values)), 2 * highest(observed, median));
+  const ceiling = log
+    ? Infinity
+    : Math.max(
+        5,
+        1.2 * highest(high50, ...lines.filter(Boolean).map((line) => line.values)),
+        2 * highest(observed, median),
+      );
   const bands = [
-    { low: low90, high: high90, colour: COLOURS.range90, label: say(highest(high90) > ceiling ? "chart.range_90_cut" : "chart.range_90") },
+    {
+      low: low90,
+      high: high90,
+      colour: COLOURS.range90,
+      label: say(highest(high90) > ceiling ? "chart.range_90_cut" : "chart.range_90"),
+    },
     { low: low50, high: high50, colour: COLOURS.range50, label: say("chart.range_50") },
   ];
   return chart({
-    title: [title, say(`chart.${TARGETS[target]}`) + (modelled ? ` (${say("chart.modelled_only")})` : "")].filter(Boolean).join(" · "),
+    title: [title, say(`chart.${TARGETS[target]}`) + (modelled ? ` (${say("chart.modelled_only")})` : "")]
+      .filter(Boolean)
+      .join(" · "),
     x,
     anchor: origin,
     log,
@@ -60,7 +113,10 @@ function fanChart(data, row, target, { span = RECENT_DAYS, log = false, members 
     describe: (i) => [
       fullDay(x[i]),
       known(observed[i]) && [say("chart.observed"), observedText(observed[i])],
-      adjusted.has(x[i]) && [`${say("chart.reported")} (${adjusted.get(x[i]).why})`, number(adjusted.get(x[i]).reported)],
+      adjusted.has(x[i]) && [
+        `${say("chart.reported")} (${adjusted.get(x[i]).why})`,
+        number(adjusted.get(x[i]).reported),
+      ],
       ...(x[i] >= origin ? forecastRows(median[i], low90[i], high90[i], [low50[i], high50[i]]) : []),
     ],
   });
@@ -76,7 +132,12 @@ function rEffChart(data, row, { span }) {
     around: 1,
     lines: [
       { values: x.map(() => 1), colour: COLOURS.guide, width: 1.5, dash: [6, 4], guide: true },
-      { values, colour: COLOURS.ink, dots: values.filter(known).length < 15 ? 4 : 0, label: say("chart.estimate") },
+      {
+        values,
+        colour: COLOURS.ink,
+        dots: values.filter(known).length < 15 ? 4 : 0,
+        label: say("chart.estimate"),
+      },
     ],
     describe: (i) => [fullDay(x[i]), known(values[i]) && [subscripts("R_eff"), number(values[i], 2)]],
   });

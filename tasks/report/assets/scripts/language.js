@@ -20,11 +20,16 @@ function pluralForm(n) {
 function number(value, decimals = 0) {
   if (!known(value)) return UNKNOWN;
   const { thousands, decimal } = language.words.format;
-  const [whole, fraction] = (Math.round(value * 10 ** decimals) / 10 ** decimals).toFixed(decimals).split(".");
-  return whole.replace(/\B(?=(\d{3})+$)/g, thousands).replace("-", "−") + (fraction ? decimal + fraction : "");
+  const [whole, fraction] = (Math.round(value * 10 ** decimals) / 10 ** decimals)
+    .toFixed(decimals)
+    .split(".");
+  return (
+    whole.replace(/\B(?=(\d{3})+$)/g, thousands).replace("-", "−") + (fraction ? decimal + fraction : "")
+  );
 }
 
-const rounded = (value, digits = 2) => number(value >= 10 ** digits ? Number(value.toPrecision(digits)) : value);
+const rounded = (value, digits = 2) =>
+  number(value >= 10 ** digits ? Number(value.toPrecision(digits)) : value);
 const percent = (share) => (known(share) ? `${number(100 * share)}%` : UNKNOWN);
 const digitsFor = (median, low, high) => (high - low < 0.2 * median ? 3 : 2);
 
@@ -36,7 +41,10 @@ function rEff(value, low, high) {
   return [value, low, high].map((each) => number(each, high - low > 0.5 ? 1 : 2));
 }
 
-const ranged = ([middle, low, high]) => [el("b", middle), low !== UNKNOWN && [" ", el("small", `${low}–${high}`)]];
+const ranged = ([middle, low, high]) => [
+  el("b", middle),
+  low !== UNKNOWN && [" ", el("small", `${low}–${high}`)],
+];
 
 function dayText(day, { year = false, short = false } = {}) {
   const date = new Date(day * DAY_MS);

@@ -5,8 +5,10 @@ const LISTED_ADJUSTMENTS = 60;
 function regionCards(data, region) {
   const week = weekFrom(data.days.origin);
   const card = (label, ...value) => el("div", el("dt", subscripts(label)), el("dd", value));
-  const forecast = (name, label) => card(label + (isModelled(region, name) ? "*" : ""), countCell(region, name));
-  const incidence = known(region.incidence) && el("small", say("figure.per_100k", { value: number(region.incidence, 1) }));
+  const forecast = (name, label) =>
+    card(label + (isModelled(region, name) ? "*" : ""), countCell(region, name));
+  const incidence =
+    known(region.incidence) && el("small", say("figure.per_100k", { value: number(region.incidence, 1) }));
   const anyModelled = isModelled(region, "deaths") || isModelled(region, "beds");
   return [
     el(
@@ -23,9 +25,18 @@ function regionCards(data, region) {
 }
 
 function caveatsOf(data, region) {
-  const caveats = [translated(data, region.reason), region.calibration === "default" && say("region.default_calibration")];
+  const caveats = [
+    translated(data, region.reason),
+    region.calibration === "default" && say("region.default_calibration"),
+  ];
   const text = caveats.filter(Boolean).join("; ");
-  return text ? el(region.status === "ok" ? "p.caveats" : "p.caveats.warning", el("b", say("region.caveats")), ` ${text}.`) : null;
+  return text
+    ? el(
+        region.status === "ok" ? "p.caveats" : "p.caveats.warning",
+        el("b", say("region.caveats")),
+        ` ${text}.`,
+      )
+    : null;
 }
 
 function capacityOf(data, region) {
@@ -37,6 +48,7 @@ function capacityOf(data, region) {
     say(`capacity.${!known(n) ? "unknown" : !known(possible) ? "low" : n > 95 ? "high" : "chance"}`, values),
     known(possible) && possible !== likely && say("capacity.possible", { date: dayText(possible) }),
     known(likely) && say("capacity.likely", { date: dayText(likely) }),
+    isModelled(region, "beds") && say("capacity.modelled"),
   ];
   return el(
     known(possible) ? "div.capacity.warning.beds" : "div.capacity",
@@ -48,7 +60,11 @@ function capacityOf(data, region) {
 
 function changesOf(data, region) {
   if (!region.changed_values) return null;
-  const week = { date: dayText(data.days.compared_week_end), old: rounded(region.old_week, 3), new: rounded(region.new_week, 3) };
+  const week = {
+    date: dayText(data.days.compared_week_end),
+    old: rounded(region.old_week, 3),
+    new: rounded(region.new_week, 3),
+  };
   const r = { old: number(region.old_r_eff, 2), new: number(region.r_eff, 2) };
   const sentences = [
     say("changes.region_inputs", { n: region.changed_values }),
@@ -65,23 +81,36 @@ function weeklySection(data, row, region) {
   const weekly = data.weekly.at(row);
   const rows = upTo(weekly.shape[1]).map((week) => {
     const { from, to } = weekFrom(data.days.week_end + 7 * week - 6);
-    return [`${from} – ${to}`, ...COUNTS.map((_, target) => ranged(estimate(...weekly.at(target, week))))];
+    return [
+      `${from}${from.length > 2 ? " – " : "–"}${to}`,
+      ...COUNTS.map((_, target) => ranged(estimate(...weekly.at(target, week)))),
+    ];
   });
-  const heads = [say("region.week"), say("target.cases"), say("target.deaths") + (isModelled(region, "deaths") ? "*" : "")];
+  const heads = [
+    say("region.week"),
+    say("target.cases"),
+    say("target.deaths") + (isModelled(region, "deaths") ? "*" : ""),
+  ];
   return el("section.weekly", el("h2", say("region.weekly")), plainTable(heads, rows));
 }
 
 function adjustmentList(data, row) {
   const all = adjustmentsOf(data, row);
   if (!all.length) return null;
-  const rows = all.slice(-LISTED_ADJUSTMENTS).reverse().map(({ target, day, reported, why }) => {
-    const used = data.history.at(row, target)[day - data.days.first];
-    return [fullDay(day), say(`target.${TARGETS[target]}`), number(reported), observedText(used), why];
-  });
+  const rows = all
+    .slice(-LISTED_ADJUSTMENTS)
+    .reverse()
+    .map(({ target, day, reported, why }) => {
+      const used = data.history.at(row, target)[day - data.days.first];
+      return [fullDay(day), say(`target.${TARGETS[target]}`), number(reported), observedText(used), why];
+    });
   return el(
     "details.adjustments",
     el("summary", say("region.adjusted", { n: all.length })),
-    plainTable(["region.date", "changes.value", "chart.reported", "region.used", "region.why"].map((key) => say(key)), rows),
+    plainTable(
+      ["region.date", "changes.value", "chart.reported", "region.used", "region.why"].map((key) => say(key)),
+      rows,
+    ),
     all.length > rows.length && el("p.note", say("region.adjusted_latest", { n: rows.length })),
   );
 }

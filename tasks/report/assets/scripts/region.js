@@ -16,7 +16,8 @@ function regionPage(data, row) {
     caveatsOf(data, region),
     capacityOf(data, region),
   ];
-  if (row >= data.fans.length) return [summary, el("p.warning", say("page.no_charts")), changesOf(data, region)];
+  if (row >= data.fans.length)
+    return [summary, el("p.warning", say("page.no_charts")), changesOf(data, region)];
   return [
     summary,
     chartSection(data, row, region),
@@ -34,15 +35,26 @@ function chartSection(data, row, region) {
   function update(changes) {
     Object.assign(chartSettings, changes);
     const settings = { ...chartSettings, members: chartSettings.members && hasMembers };
-    fill(charts, TARGETS.map((_, target) => fanChart(data, row, target, settings)), rEffChart(data, row, settings));
+    fill(
+      charts,
+      TARGETS.map((_, target) => fanChart(data, row, target, settings)),
+      rEffChart(data, row, settings),
+    );
     membersNote.hidden = !settings.members;
   }
 
-  const spans = [[RECENT_DAYS, say("chart.recent")], [183, say("chart.half_year")], [Infinity, say("chart.all")]];
+  const spans = [
+    [RECENT_DAYS, say("chart.recent")],
+    [183, say("chart.half_year")],
+    [Infinity, say("chart.all")],
+  ];
   const controls = [
     data.history.shape[2] > RECENT_DAYS && choice(spans, chartSettings.span, (span) => update({ span })),
     checkbox(say("chart.log"), chartSettings.log, (log) => update({ log })),
-    hasMembers && checkbox(say("chart.show_members", { n: data.members.shape[2] }), chartSettings.members, (members) => update({ members })),
+    hasMembers &&
+      checkbox(say("chart.show_members", { n: data.members.shape[2] }), chartSettings.members, (members) =>
+        update({ members }),
+      ),
     row >= data.members.length && el("span.note", say("chart.no_members", { n: data.members.length })),
   ];
   update({});

@@ -8,7 +8,8 @@ function address(changes) {
 }
 
 const nameOf = (data, row) => data.names[language.code][row];
-const regionLink = (data, row, text = nameOf(data, row)) => el("a", { href: address({ region: data.codes[row] }) }, text);
+const regionLink = (data, row, text = nameOf(data, row)) =>
+  el("a", { href: address({ region: data.codes[row] }) }, text);
 
 /** `overview(root, data)` completes a view when it is first shown. `region(data, row)` gives a region's page. */
 function startPage({ overview, region }) {
@@ -22,7 +23,9 @@ function startPage({ overview, region }) {
   async function show() {
     const asked = new URLSearchParams(location.hash.slice(1));
     const data = await unpack(views.find((view) => view.source === asked.get("source")) ?? views[0]);
-    const lang = [asked.get("lang"), navigator.language.slice(0, 2), "en"].find((code) => Object.hasOwn(words, code));
+    const lang = [asked.get("lang"), navigator.language.slice(0, 2), "en"].find((code) =>
+      Object.hasOwn(words, code),
+    );
     const before = route.region;
     if (!before) overviewScroll = scrollY;
     Object.assign(route, { source: data.source, lang, region: asked.get("region") ?? "" });
@@ -52,5 +55,7 @@ function showRegion(root, data, region) {
 
   for (const link of root.querySelectorAll('[data-switch="lang"]')) link.href = address({ lang: link.lang });
   document.documentElement.lang = route.lang;
-  document.title = [row >= 0 && nameOf(data, row), root.querySelector("h1").textContent].filter(Boolean).join(" · ");
+  document.title = [row >= 0 && nameOf(data, row), root.querySelector("h1").textContent]
+    .filter(Boolean)
+    .join(" · ");
 }

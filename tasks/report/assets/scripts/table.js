@@ -3,11 +3,19 @@
 const PAGE_ROWS = 40;
 const PRINTED_ROWS = 300;
 
-const searchable = (text) => text.normalize("NFD").replace(/[\u0300-\u036f'’ʼ]/g, "").toLowerCase();
+const searchable = (text) =>
+  text
+    .normalize("NFD")
+    .replace(/[\u0300-\u036f'’ʼ]/g, "")
+    .toLowerCase();
 
 /** columns: { label, key(row), cell(row) }, after the name. `pinned` is a row that stays on top. */
-function regionTable(data, columns, { sortBy = null, pinned = null } = {}) {
-  const name = { label: say("table.name"), key: (row) => nameOf(data, row), cell: (row) => regionLink(data, row) };
+function regionTable(data, columns, { sortBy, pinned }) {
+  const name = {
+    label: say("table.name"),
+    key: (row) => nameOf(data, row),
+    cell: (row) => regionLink(data, row),
+  };
   columns = [name, ...columns];
   const state = { column: sortBy, descending: true, query: "", page: 0, rows: [] };
   const body = el("tbody");
@@ -25,22 +33,39 @@ function regionTable(data, columns, { sortBy = null, pinned = null } = {}) {
   }
 
   function select() {
-    const texts = (row) => [data.codes[row], ...Object.values(data.names).map((names) => names[row])].join("\n");
-    state.rows = upTo(data.codes.length).filter((row) => !state.query || searchable(texts(row)).includes(state.query));
-    if (state.column) state.rows.sort(comparing(state.column.key, state.descending));
+    const texts = (row) =>
+      [data.codes[row], ...Object.values(data.names).map((names) => names[row])].join("\n");
+    state.rows = upTo(data.codes.length).filter(
+      (row) => !state.query || searchable(texts(row)).includes(state.query),
+    );
+    state.rows.sort(comparing(state.column.key, state.descending));
     state.rows.sort((a, b) => (b === pinned) - (a === pinned));
-    columns.forEach((column, i) => (heads[i].ariaSort = column !== state.column ? null : state.descending ? "descending" : "ascending"));
+    columns.forEach(
+      (column, i) =>
+        (heads[i].ariaSort = column !== state.column ? null : state.descending ? "descending" : "ascending"),
+    );
     show(0);
   }
 
   function show(page, size = PAGE_ROWS) {
     const [first, n] = [page * size, state.rows.length];
     const rows = state.rows.slice(first, first + size);
-    const cells = (row) => columns.map((column, i) => el(i ? "td" : "th", { scope: !i && "row" }, column.cell(row)));
-    fill(body, rows.map((row) => el("tr", { class: row === pinned && "whole", "data-region": data.codes[row] }, cells(row))));
-    const turn = (label, to, disabled) => el("button", { type: "button", disabled, onclick: () => show(to) }, say(label));
+    const cells = (row) =>
+      columns.map((column, i) => el(i ? "td" : "th", { scope: !i && "row" }, column.cell(row)));
+    fill(
+      body,
+      rows.map((row) =>
+        el("tr", { class: row === pinned && "whole", "data-region": data.codes[row] }, cells(row)),
+      ),
+    );
+    const turn = (label, to, disabled) =>
+      el("button", { type: "button", disabled, onclick: () => show(to) }, say(label));
     const place = el("span", say("table.page", { first: first + 1, last: first + rows.length, n }));
-    const turning = [turn("table.previous", page - 1, !page), place, turn("table.next", page + 1, first + size >= n)];
+    const turning = [
+      turn("table.previous", page - 1, !page),
+      place,
+      turn("table.next", page + 1, first + size >= n),
+    ];
     fill(pager, n > size ? turning : !n && say("table.no_match"));
     if (size === PAGE_ROWS) state.page = page;
   }

@@ -11,27 +11,50 @@ function trackSection({ track }, row) {
   if (!n) return el("section.track", heading, el("p", say("track.none")));
 
   const drawn = track.drawn.at(row);
-  const horizons = upTo(drawn.shape[1]).filter((horizon) => COUNTS.some((_, target) => drawn.at(target, horizon, 0).some(known)));
+  const horizons = upTo(drawn.shape[1]).filter((horizon) =>
+    COUNTS.some((_, target) => drawn.at(target, horizon, 0).some(known)),
+  );
   const charts = el("div.columns");
-  const show = (horizon) => fill(charts, COUNTS.map((_, target) => trackChart(track, drawn.at(target), target, horizon)));
-  const shares = { in_50: percent(outcomes[2] / n), in_90: percent((outcomes[1] + outcomes[2] + outcomes[3]) / n) };
+  const show = (horizon) =>
+    fill(
+      charts,
+      COUNTS.map((_, target) => trackChart(track, drawn.at(target), target, horizon)),
+    );
+  const shares = {
+    in_50: percent(outcomes[2] / n),
+    in_90: percent((outcomes[1] + outcomes[2] + outcomes[3]) / n),
+  };
   const first = horizons.includes(1) ? 1 : horizons[0]; // part of week 1 is known when it is forecast
   show(first);
   return el(
     "section.track",
     heading,
     el("p", say("track.summary", { n, ...shares })),
-    el("p.controls", choice(horizons.map((horizon) => [horizon, say("track.horizon", { n: horizon + 1 })]), first, show)),
+    el(
+      "p.controls",
+      choice(
+        horizons.map((horizon) => [horizon, say("track.horizon", { n: horizon + 1 })]),
+        first,
+        show,
+      ),
+    ),
     charts,
     el("p.note", say("track.weeks")),
   );
 }
 
 function trackChart(track, byHorizon, target, horizon) {
-  const outcome = (week) => byHorizon.rows().map((each) => each.at(0)[week]).find(known) ?? NaN;
+  const outcome = (week) =>
+    byHorizon
+      .rows()
+      .map((each) => each.at(0)[week])
+      .find(known) ?? NaN;
   const scored = upTo(byHorizon.shape[2]).filter((week) => known(outcome(week)));
   const weeks = scored.length ? daysBetween(scored[0], scored.at(-1)) : [];
-  const [, median, low, high, made] = byHorizon.at(horizon).rows().map((values) => onDays(weeks, values, 0));
+  const [, median, low, high, made] = byHorizon
+    .at(horizon)
+    .rows()
+    .map((values) => onDays(weeks, values, 0));
   const observed = weeks.map(outcome);
   const x = weeks.map((week) => track.first_week_end + 7 * week);
   return chart({

@@ -32,7 +32,8 @@ async function inflate({ packed, shape }) {
   const count = planes.length / 4;
   const bits = new Uint32Array(count);
   for (let i = 0; i < count; i++) {
-    bits[i] = planes[i] | (planes[count + i] << 8) | (planes[2 * count + i] << 16) | (planes[3 * count + i] << 24);
+    bits[i] =
+      planes[i] | (planes[count + i] << 8) | (planes[2 * count + i] << 16) | (planes[3 * count + i] << 24);
   }
   return new Grid(new Float32Array(bits.buffer), shape).at();
 }

@@ -1,0 +1,307 @@
+"""A report with everything in it, in a browser: Ukraine's regions, a record, a correction and scenarios."""
+
+import re
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tasks.made_up import write_made_up_release
+from tests.support import cli, latest
+from tests.tasks.report.pages import (
+    chart,
+    hover,
+    numbers,
+    picture,
+    report_of,
+    table_rows,
+    text_of,
+    to_two_digits,
+)
+
+TODAY = date(2021, 3, 15)
+LVIV = "UA-46"
+SETTINGS = 'scenarios = ["schools.toml"]\n[bed_capacity]\nLviv = 600\nKharkiv = 900000\nOdesa = 10\n'
+SCHOOLS = """region = "Lviv"
+days = 60
+[[scenario]]
+name = "<i>Shut</i> schools"
+quarantine = { start = 7, days = 30, cut = 0.15 }
+"""
+
+
+@pytest.fixture(scope="module")
+def ukraine(tmp_path_factory):
+    home = tmp_path_factory.mktemp("ukraine")
+    (home / "prognoz.toml").write_text(SETTINGS)
+    (home / "schools.toml").write_text(SCHOOLS)
+    for released in (date(2021, 3, 1), TODAY):
+        cli(home, "run", write_made_up_release(home, released, TODAY), "--released", released, "--direct")
+    cli(
+        home,
+        "correct",
+        "--region",
+        "Lviv",
+        "--date",
+        "2021-03-10",
+        "--cases",
+        150,
+        "--reason",
+        "<b>Twice</b>",
+    )
+    cli(home, "run", "--no-fetch", "--direct")
+    return home
+
+
+@pytest.fixture
+def lviv(ukraine, open_page):
+    return open_page(report_of(ukraine), f"region={LVIV}")
+
+
+def of_region(home, table, region=LVIV, **equal):
+    rows = latest(home, table).query("region == @region")
+    return rows[(rows[list(equal)] == pd.Series(equal)).all(axis=1)] if equal else rows
+
+
+def day_in(text):
+    return datetime.strptime(text, "%d %B %Y").date()
+
+
+def test_the_file_is_small(ukraine):
+    assert report_of(ukraine).stat().st_size < 1_000_000
+
+
+def test_the_first_screen_gives_the_national_outlook_and_the_fastest_regions(ukraine, open_page):
+    view = open_page(report_of(ukraine))
+    estimates = latest(ukraine, "estimates").set_index("region")
+    nation, regions = estimates.loc["UKR"], estimates.drop("UKR")
+    found = re.search(
+        r"From 15 to 21 March, expect about (.*) new cases \(90% range: (.*)\)",
+        text_of(view.locator(".lead")),
+    )
+    expected = nation[["next_week_cases", "next_week_cases_low", "next_week_cases_high"]]
+    assert numbers(" ".join(found.groups())) == to_two_digits(*expected)
+    growing = regions.query("r_eff_low > 1").sort_values("r_eff", ascending=False)
+    assert f"growing in {len(growing)} of 25 regions" in text_of(view)
+    assert view.locator(".fastest a").all_inner_texts() == list(growing["region_name"][:5])
+    assert view.locator(".fastest").bounding_box()["y"] < 800
+
+
+def test_the_table_equals_the_published_tables(ukraine, open_page):
+    shown = table_rows(open_page(report_of(ukraine)))
+    estimates = latest(ukraine, "estimates").set_index("region")
+    beds = latest(ukraine, "forecasts").query("target == 'hospital_beds' and horizon == 7")
+    beds = beds.set_index(["region", beds["quantile"].round(3)])["value"]
+    last_week = latest(ukraine, "history").groupby("region").tail(7).groupby("region")["cases"].sum()
+    assert set(shown) == set(estimates.index)
+    for region, cells in shown.items():
+        row = estimates.loc[region]
+        assert numbers(cells["Reff"]) == pytest.approx(
+            [row.r_eff, row.r_eff_low, row.r_eff_high], abs=0.00501
+        )
+        for target in ("cases", "deaths"):
+            values = [row[f"next_week_{target}{end}"] for end in ("", "_low", "_high")]
+            assert numbers(cells[f"{target.title()} next week"]) == to_two_digits(*values)
+        assert numbers(cells["Beds in a week"]) == to_two_digits(*beds[region][[0.5, 0.05, 0.95]])
+        incidence = 1e5 * last_week[region] / row.population
+        assert numbers(cells["Cases per 100,000, last 7 days"]) == [pytest.approx(incidence, abs=0.0501)]
+        if abs(row.doubling_days) < 100:
+            assert numbers(cells["Trend"]) == [round(abs(row.doubling_days))]
+            assert ("double" if row.doubling_days > 0 else "halve") in cells["Trend"]
+
+
+def test_sorting_and_searching(ukraine, open_page):
+    view = open_page(report_of(ukraine))
+    regions = latest(ukraine, "estimates").query("region != 'UKR'")
+    rising = list(regions.sort_values("next_week_cases")["region"])
+    cases = regions.set_index("region")["next_week_cases"]
+    for order in (rising[::-1], rising):
+        view.get_by_role("button", name="Cases next week").click()
+        nation, *others = table_rows(view)
+        assert (nation, list(cases[others])) == ("UKR", list(cases[order]))
+    for typed, found in (
+        ("kyiv", {"UA-30", "UA-32"}),
+        ("ЛЬВІВ", {LVIV}),
+        ("ua-61", {"UA-61"}),
+        ("zz", set()),
+    ):
+        view.get_by_placeholder("Search").fill(typed)
+        assert set(table_rows(view)) == found
+
+
+def test_links_and_the_language_switch_keep_the_place(ukraine, open_page):
+    view = open_page(report_of(ukraine))
+    view.locator('.tile[title="Ternopil"]').click()
+    expect(view.locator(".region-name")).to_have_text("Ternopil")
+    view.get_by_role("link", name="Українська").click()
+    expect(view.locator(".region-name")).to_have_text("Тернопільська область")
+    view.page.reload()
+    expect(view.locator(".region-name")).to_have_text("Тернопільська область")
+    assert view.page.locator("html").get_attribute("lang") == "uk"
+    view.locator(".back").click()
+    view.locator(".sortable").get_by_role("link", name="м. Київ").click()
+    expect(view.locator(".region-name")).to_have_text("м. Київ")
+    view.page.go_back()
+    expect(view.locator(".sortable")).to_be_visible()
+
+
+def test_a_ukrainian_browser_gets_a_page_with_no_english_left(ukraine, open_page):
+    for address in ("", "region=UA-51"):
+        view = open_page(report_of(ukraine), address, locale="uk-UA")
+        text = view.inner_text().replace(view.locator(".provenance").inner_text(), "")
+        assert set(re.findall("[A-Za-z]{3,}", text)) - {"Twice"} == {"Prognoz", "English", "Reff"}
+
+
+def test_the_map_shows_each_region_and_all_of_ukraine(ukraine, open_page):
+    view = open_page(report_of(ukraine))
+    assert view.locator(".tile").count() == 27
+    assert text_of(view.locator('.tile[title="Crimea"] b')) == "–"
+    assert (
+        text_of(view.locator('.tile[title="Lviv"] b'))
+        == f"{of_region(ukraine, 'estimates').r_eff.item():.2f}"
+    )
+
+
+def test_freshness_is_judged_on_the_day_of_reading(ukraine, open_page):
+    view = open_page(report_of(ukraine), today=date(2021, 4, 14))
+    assert "The data ends on 14 March 2021, 31 days ago" in text_of(view.locator('[data-slot="stale"]'))
+
+
+def test_hovering_gives_the_published_values(ukraine, lviv):
+    for title, target in {
+        "New cases": "cases",
+        "Deaths a day": "deaths",
+        "beds in use": "hospital_beds",
+    }.items():
+        day, _, observed = hover(chart(lviv, title), 0.3)[:3]
+        published = of_region(ukraine, "history", date=day_in(day))[target].item()
+        assert numbers(observed) == [pytest.approx(published, abs=0.5)]
+        day, *lines = hover(chart(lviv, title), 0.9)
+        rows = of_region(ukraine, "forecasts", date=day_in(day), target=target)
+        values = rows.set_index(rows["quantile"].round(3))["value"][[0.5, 0.25, 0.75, 0.05, 0.95]]
+        assert numbers(" ".join(lines[1::2])) == to_two_digits(*values)
+
+
+def test_r_eff_over_time_and_the_weekly_totals(ukraine, lviv):
+    day, _, value = hover(chart(lviv, "over time"), 0.5)
+    assert value == f"{of_region(ukraine, 'history', date=day_in(day)).r_eff.item():.2f}"
+    rows = of_region(ukraine, "weekly", horizon=3, target="deaths")
+    values = rows.set_index(rows["quantile"].round(3))["value"][[0.5, 0.05, 0.95]]
+    week = lviv.locator(".weekly tbody tr").nth(2)
+    assert text_of(week.locator("th")) == "28 March – 3 April"
+    assert numbers(week.locator("td").last.inner_text()) == to_two_digits(*values)
+
+
+def test_each_control_redraws_the_charts(lviv):
+    pictures = {picture(chart(lviv, "New cases"))}
+    for control in ("Log scale", "Show the 15 members", "All"):
+        lviv.locator(".charts .controls").get_by_text(control, exact=True).click()
+        pictures.add(picture(chart(lviv, "New cases")))
+    assert len(pictures) == 4
+
+
+def test_adjusted_days_are_marked_and_listed(ukraine, lviv):
+    adjusted = of_region(ukraine, "adjustments")
+    assert "Adjusted day" in text_of(chart(lviv, "New cases"))
+    lviv.get_by_text(f"Adjusted values: {len(adjusted)}").click()
+    last = adjusted.iloc[-1]
+    assert re.fullmatch(
+        f"14 March 2021 .* {last.reported:.0f} .* {last.why}",
+        text_of(lviv.locator(".adjustments tbody tr").first),
+    )
+
+
+def test_bed_capacity(ukraine, lviv, open_page):
+    beds = of_region(ukraine, "forecasts", target="hospital_beds").pivot(
+        index="date", columns="quantile", values="value"
+    )
+    chance = beds.apply(lambda day: 1 - np.interp(600, day, beds.columns), axis=1)
+    said = text_of(lviv.locator(".capacity"))
+    assert int(re.search(r"(?:about|over) (\d+)%", said)[1]) == pytest.approx(100 * chance.max(), abs=5)
+    likely = chance.index[chance > 0.5]
+    assert re.findall(r"more likely than not from (\d+ \w+)", said) == [
+        f"{day.day} {day:%B}" for day in likely[:1]
+    ]
+    assert "under 5% on every day" in text_of(
+        open_page(report_of(ukraine), "region=UA-63").locator(".capacity")
+    )
+    alert = text_of(open_page(report_of(ukraine)).locator(".warning.beds"))
+    assert "Odesa (already passed)" in alert and "Kharkiv" not in alert
+
+
+def test_the_track_record_equals_the_scores(ukraine, lviv, open_page):
+    scores = latest(ukraine, "scores")
+    for rows, section in (
+        (scores, open_page(report_of(ukraine)).locator(".trust")),
+        (of_region(ukraine, "scores"), lviv.locator(".track")),
+    ):
+        expected = [len(rows), 100 * rows.covered_90.mean(), 90, 100 * rows.covered_50.mean(), 50]
+        assert numbers(section.locator("p").first.inner_text()) == pytest.approx(expected, abs=0.501)
+    scored = of_region(ukraine, "scores", horizon=2, target="cases").iloc[0]
+    lines = hover(chart(lviv, "Cases a week"), 0.75)
+    assert (lines[0], numbers(lines[2]), lines[-1]) == (
+        "Week ending 13 March 2021",
+        [scored.observed],
+        "1 March 2021",
+    )
+    assert numbers(" ".join(lines[4:7:2])) == to_two_digits(scored["median"], scored.low_90, scored.high_90)
+
+
+def test_a_revision_says_what_the_correction_changed(ukraine, open_page):
+    changes = open_page(report_of(ukraine)).locator(".changes")
+    assert "1 value for past days changed, in 1 region" in text_of(changes)
+    old = of_region(ukraine, "changes", kind="input").old.item()
+    assert (
+        text_of(changes.locator(".inputs tbody tr"))
+        == f"Lviv <b>Twice</b> Cases, 10 March 2021 {old:.0f} 150"
+    )
+    week = of_region(ukraine, "changes", kind="forecast", target="cases", date=date(2021, 3, 27)).iloc[0]
+    shown = numbers(text_of(changes.locator(".moved tr", has_text="Lviv")))
+    assert shown[:2] == pytest.approx([week.old, week.new], rel=0.005)
+
+
+def test_scenarios_are_set_apart_from_the_forecast(ukraine, lviv):
+    section = lviv.locator(".scenarios")
+    assert "These are not forecasts" in text_of(section)
+    day, *lines = hover(section, 0.95)
+    assert lines[::2] == ["do nothing", "<i>Shut</i> schools"]
+    rows = of_region(ukraine, "scenarios", date=day_in(day), target="hospital_beds", quantile=0.5)
+    assert numbers(" ".join(lines[1::2])) == to_two_digits(*rows["value"])
+
+
+def test_regions_are_aligned_on_their_100th_case(ukraine, open_page):
+    section = open_page(report_of(ukraine)).locator('[data-slot="comparison"]')
+    section.get_by_placeholder("Add by name").fill("rivne")
+    section.get_by_placeholder("Add by name").press("Enter")
+    day, *lines = hover(section, 0.3)
+    totals = of_region(ukraine, "history", "UA-56").query("total_cases >= 100")["total_cases"]
+    assert numbers(lines[lines.index("Rivne") + 1]) == [round(totals.iloc[int(day.removeprefix("Day "))])]
+
+
+def test_without_scripts_the_outlook_and_the_table_still_read_the_same(ukraine, open_page):
+    plain, scripted = (open_page(report_of(ukraine), scripts=scripts) for scripts in (False, True))
+    assert text_of(plain.locator(".lead")) == text_of(scripted.locator(".lead"))
+    names = (
+        "Region",
+        "Reff",
+        "Trend",
+        "Cases per 100,000, last 7 days",
+        "Cases next week",
+        "Deaths next week",
+        "Beds in a week",
+        "Status",
+    )
+    expected = {
+        " ".join(" ".join(cells[name] for name in names).split()) for cells in table_rows(scripted).values()
+    }
+    assert {" ".join(row.split()) for row in plain.locator(".regions tbody tr").all_inner_texts()} == expected
+
+
+@pytest.mark.parametrize("address", ["lang=uk", f"lang=uk&region={LVIV}"])
+def test_it_fits_a_phone_and_prints(ukraine, open_page, address):
+    view = open_page(report_of(ukraine), address, width=360)
+    view.locator("canvas").first.wait_for()
+    assert view.page.evaluate("document.documentElement.scrollWidth") == 360
+    assert 2 <= len(re.findall(rb"/Type /Page\b", view.page.pdf(format="A4"))) <= 6

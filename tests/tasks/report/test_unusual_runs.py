@@ -1,0 +1,153 @@
+"""Reports on data that lacks something, has too much, or has awkward names."""
+
+from datetime import date, timedelta
+from urllib.parse import urlencode
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tasks.report import limits
+from tests.support import cli, epidemic, latest, real
+from tests.tasks.report.pages import chart, numbers, published, report_of, table_rows, text_of, to_two_digits
+
+AWKWARD = (
+    "</script><script>console.log(1)</script>",
+    "<img src=x onerror=console.log(2)>",
+    '{n} & "co" #1 <!--',
+    "__proto__",
+)
+
+
+def visit(view, region):
+    view.page.evaluate("(address) => { location.hash = address; }", urlencode({"region": region}))
+    expect(view.locator(".region-name")).to_be_visible()
+    text = text_of(view)
+    assert "NaN" not in text and "undefined" not in text
+    view.locator(".back").click()
+    return text
+
+
+def test_names_with_markup_show_as_text(home, open_page):
+    report = published(home, epidemic(AWKWARD), "--source", "<b>x</b>")
+    view = open_page(report)
+    assert "Source: <b>x</b>" in text_of(view)
+    assert sorted(view.locator(".sortable tbody th").all_inner_texts()) == sorted(AWKWARD)
+    for name in AWKWARD:
+        view.locator(".sortable").get_by_role("link", name=name, exact=True).click()
+        expect(view.locator(".region-name")).to_have_text(name)
+        view.page.go_back()
+    plain = open_page(report, scripts=False)
+    assert sorted(plain.locator(".regions tbody th").all_inner_texts()) == sorted(AWKWARD)
+
+
+def test_a_sum_of_regions_is_given_no_range(home, open_page):
+    view = open_page(published(home, epidemic()))
+    said = text_of(view.locator(".outlook > p").nth(1))
+    assert numbers(said)[-1:] == to_two_digits(latest(home, "estimates")["next_week_cases"].sum())
+    assert "90%" not in said
+    assert view.locator(".tile").count() == 0
+
+
+def test_a_country_is_not_added_to_its_own_regions(home, open_page):
+    view = open_page(published(home, epidemic(("USA", "US-CA", "US-NY"))))
+    assert set(table_rows(view)) == {"USA", "US-CA", "US-NY"}
+    assert "add up" not in text_of(view)
+
+
+def test_one_region_with_cases_alone(home, open_page):
+    view = open_page(published(home, epidemic(["North"])[["region", "date", "cases"]]))
+    assert text_of(view.locator(".lead")).startswith("North: cases are")
+    assert not any("100,000" in heading for heading in table_rows(view)["North"])
+    text = visit(view, "North")
+    assert "Deaths a day (modelled only)" in text and "unknown population" in text
+
+
+def test_no_region_can_be_forecast(home, open_page):
+    view = open_page(published(home, epidemic(days=5)))
+    assert "No forecast could be made" in text_of(view.locator(".lead"))
+    assert "only 5 of the 14 days" in table_rows(view)["West"]["Status"]
+    assert "Too little data" in visit(view, "West")
+
+
+def test_regions_that_stopped_or_never_began(home, open_page):
+    stopped, empty = epidemic(["Stopped"], last=date(2021, 1, 1)), epidemic(["Empty"]).assign(cases=None)
+    quiet = epidemic(["Quiet"]).assign(cases=0, deaths=0)
+    home.mkdir()
+    (home / "prognoz.toml").write_text(
+        "[bed_capacity]\nStopped = 5\n[forecast]\nhorizon_days = 3\nmembers = 1"
+    )
+    view = open_page(published(home, pd.concat([epidemic(), stopped, empty, quiet]), "--model", "seir-u"))
+    assert "not calibrated" in text_of(view) and "Another 2 have no forecast" in text_of(view)
+    assert "beds are those in use on 17 March" in text_of(view)
+    assert table_rows(view)["Stopped"]["Cases, last 7 days"] == "–"
+    for _ in range(2):
+        view.get_by_role("button", name="Cases next week").click()
+        assert set(list(table_rows(view))[-2:]) == {"Stopped", "Empty"}
+    assert "There is no forecast to compare with it" in visit(view, "Stopped")
+    assert "no cases are reported" in visit(view, "Empty")
+    assert "Few cases" in visit(view, "Quiet")
+
+
+def test_a_fresh_page_turns_stale_in_the_browser(home, open_page):
+    today = date.today()
+    report = published(home, epidemic(last=today - timedelta(days=1)))
+    expect(open_page(report, today=today + timedelta(days=3)).locator('[data-slot="stale"]')).to_be_hidden()
+    expect(open_page(report, today=today + timedelta(days=4)).locator('[data-slot="stale"]')).to_contain_text(
+        "5 days ago"
+    )
+
+
+def test_a_series_that_opens_beyond_its_100th_case_is_not_aligned(home, open_page):
+    table = epidemic()
+    table["total_cases"] = 5_000 + table.groupby("region")["cases"].cumsum()
+    view = open_page(published(home, table[["region", "date", "total_cases"]]))
+    assert "does not include any region’s 100th case" in text_of(view)
+    expect(chart(view, "Cases in 7 days").locator("canvas")).to_be_visible()
+
+
+def test_sources_are_switched_and_never_mixed(home, open_page):
+    published(home, epidemic(), "--source", "first")
+    view = open_page(published(home, epidemic(["North", "East"], seed=2), "--source", "second"))
+    assert set(table_rows(view)) == {"North", "East"}
+    view.get_by_role("link", name="first").click()
+    expect(view.locator(".covers")).to_contain_text("Source: first")
+    assert set(table_rows(view)) == {"North", "South", "West"}
+    view.page.evaluate("location.hash += '&region=East'")
+    expect(view).to_contain_text("There is no “East” on this page")
+
+
+def test_with_many_regions_the_table_is_paged_and_detail_is_limited(home, open_page, monkeypatch):
+    for name, limit in {"FORECAST_DAYS": 10 * 28, "MEMBER_DAYS": 2 * 15 * 28, "HISTORY_DAYS": 0}.items():
+        monkeypatch.setattr(limits, name, limit)
+    monkeypatch.setattr("tasks.snapshot.BATCH_REGIONS", 16)
+    view = open_page(
+        published(home, epidemic([f"District {n}" for n in range(45)], days=130), "--model", "seir-u")
+    )
+    assert "10 of the 45 regions have charts" in text_of(view) and "reach back 120 days" in text_of(view)
+    shown = table_rows(view)
+    view.get_by_role("button", name="Next", exact=True).click()
+    shown |= table_rows(view)
+    cases = latest(home, "estimates").set_index("region")["next_week_cases"].sort_values(ascending=False)
+    assert [numbers(cells["Cases next week"])[0] for cells in shown.values()] == to_two_digits(*cases)
+    fastest = view.locator(".fastest a").all_inner_texts()
+    others = cases.drop(fastest).index
+    assert "Show the 15 members" in visit(view, cases[fastest].idxmax())
+    assert "for the leading 2 regions only" in visit(view, others[4])
+    assert "only the leading regions have charts" in visit(view, others[5])
+
+
+@pytest.mark.parametrize(
+    ("file", "covers", "region"),
+    [
+        ("moh/hospital/2020-04-17.csv.gz", "25 regions · data through 16 April 2020", "UA-61"),
+        ("owid/full_data-2020-09-06.csv.gz", "countries · data through 6 September 2020", "ESP"),
+    ],
+)
+def test_real_files(home, open_page, file, covers, region):
+    cli(home, "run", real(file), "--direct", "--model", "seir-u")
+    view = open_page(report_of(home))
+    assert covers in text_of(view.locator(".covers"))
+    assert "Ukraine: cases are" in text_of(view.locator(".outlook"))
+    assert "New cases a day" in visit(view, region)
+    assert report_of(home).stat().st_size < 5_000_000
