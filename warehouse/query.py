@@ -39,8 +39,7 @@ def query_to_csv(home: Home, sql: str, as_of: date | None, for_spreadsheet: bool
         for name in named if named and "information_schema" not in sql.lower() else tables:
             connection.execute(f"CREATE VIEW {name} AS {tables[name]()}")
         try:
-            _refuse_changes(connection, sql)
-            result = connection.sql(sql)
+            result = connection.sql(_only_reading(connection, sql))
             result = _as_spreadsheet_text(result) if for_spreadsheet else result
             _without_blank_lines(result).write_csv(str(out))
         except duckdb.CatalogException as error:
@@ -49,12 +48,13 @@ def query_to_csv(home: Home, sql: str, as_of: date | None, for_spreadsheet: bool
             raise InputError(f"the query failed: {error}") from None
 
 
-def _refuse_changes(connection: Connection, sql: str) -> None:
+def _only_reading(connection: Connection, sql: str) -> str:
     kinds = [statement.type for statement in connection.extract_statements(sql)]
-    # PIVOT expands to CREATE statements for its columns, then a SELECT.
-    setup_is_harmless = all(kind == duckdb.StatementType.CREATE for kind in kinds[:-1])
-    if not kinds or kinds[-1] not in READING_STATEMENTS or not setup_is_harmless:
+    if kinds == [duckdb.StatementType.MULTI]:  # it has a PIVOT; as a subquery it can only be a SELECT
+        return f"FROM ({sql.strip().removesuffix(';')}\n)"
+    if len(kinds) != 1 or kinds[0] not in READING_STATEMENTS:
         raise InputError("give one SELECT statement: `query` only reads; `prognoz correct` changes a value")
+    return sql
 
 
 def _as_spreadsheet_text(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:

@@ -65,6 +65,13 @@ def test_a_query_that_would_write_or_is_wrong_is_refused(home, tmp_path, sql):
     assert query(home, "SELECT count(*) FROM observations") == [["210"]]
 
 
+def test_a_pivot_is_a_query_too(home, tmp_path):
+    table = epidemic()
+    cli(home, "ingest", saved(table, tmp_path / "all.csv"))
+    rows = query(home, "PIVOT observations ON region USING sum(cases) GROUP BY source;")
+    assert rows == [["custom", *map(str, table.groupby("region").cases.sum())]]
+
+
 def test_names_stay_text_in_sql_and_for_a_spreadsheet(tmp_path):
     home, names = tmp_path / "o'hare [1]", ["=1+1", "x'); DROP TABLE facts; --"]
     cli(home, "ingest", saved(epidemic(names), tmp_path / "all.csv"), "--source", "it's")

@@ -25,7 +25,8 @@ def write_summary(folder: Path) -> None:
         connection.register("days", _by_day(folder))
         connection.execute(f"""
             CREATE TEMP TABLE places AS
-            SELECT row_number() OVER (ORDER BY region) AS place, region AS code, run_id, origin, {shown}, status
+            SELECT row_number() OVER (ORDER BY region) AS place, region AS code,
+                run_id, origin, {shown}, status
             FROM {parquet(table_path(folder, "estimates"))};
 
             CREATE TEMP TABLE numbers AS
