@@ -9,11 +9,15 @@ from warehouse.published.manifest import Manifest
 STALE = "The data ends on"
 
 
+def oldest_allowed(stale_after_days: int, report_days: list[int]) -> int:
+    """In days. A source whose regions mostly report weekly gets six more."""
+    return stale_after_days + int(median_low(report_days or [1])) - 1
+
+
 def staleness(data_through: date, estimates: list[dict[str, Any]], stale_after_days: int) -> str | None:
-    """A warning if the data is older than allowed. A source that reports weekly gets six more days."""
-    report_days = median_low([row["report_days"] or 1 for row in estimates] or [1])
+    """A warning if the data is older than allowed."""
     age = (date.today() - data_through).days
-    if age <= stale_after_days + report_days - 1:
+    if age <= oldest_allowed(stale_after_days, [row["report_days"] for row in estimates]):
         return None
     return f"{STALE} {data_through}, {age:,} days ago: it is stale, and this is not a forecast for today."
 

@@ -193,6 +193,7 @@ def _describe(plan: Plan) -> Manifest:
         selection=plan.selection,
         data_through=min(snapshot.last_date, snapshot.origin - timedelta(days=1)),
         released_through=max(released),
+        stale_after_days=request.stale_after_days,
         made_up=snapshot.source == MADE_UP_SOURCE,
         warnings=[],
         settings=plan.settings,

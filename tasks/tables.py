@@ -83,7 +83,7 @@ class _LongRows:
 def _daily_rows(outlook: Outlook, model: str) -> pa.Table:
     rows = _LongRows(outlook.cleaned.regions, outlook.daily)
     day = np.arange(rows.outer_size, dtype=np.int32)
-    no_deaths = np.isnan(outlook.cleaned.deaths).all(axis=1)
+    no_deaths = ~outlook.deaths_observed
     unobserved = {"hospital_beds": ~outlook.beds_observed, "deaths": no_deaths, "total_deaths": no_deaths}
     modelled_only = np.array([unobserved.get(target, np.zeros_like(no_deaths)) for target in rows.targets])
     return rows.table(
@@ -123,6 +123,7 @@ def _estimate_rows(outlook: Outlook, places: Mapping[str, Place], capacities: Ma
             **next_week,
             "population": pa.array([places[region].population for region in cleaned.regions], pa.int64()),
             "bed_capacity": pa.array([capacities.get(region) for region in cleaned.regions], pa.int64()),
+            "deaths_observed": outlook.deaths_observed,
             "beds_observed": outlook.beds_observed,
             "report_days": cleaned.cadence,
             "calibration": outlook.calibration,

@@ -73,6 +73,7 @@ def _forecast(reported: Reported, pooled: Pooled, settings: ForecastSettings, so
         daily=summary.daily,
         weekly=summary.weekly,
         next_week=summary.next_week,
+        deaths_observed=start.deaths_observed,
         beds_observed=start.beds_observed,
     )
 

@@ -37,4 +37,5 @@ class Outlook:
     daily: Mapping[str, Floats]  # (region, day, quantile)
     weekly: Mapping[str, Floats]  # (region, week, quantile); cases and deaths
     next_week: Mapping[str, Floats]  # (region, quantile): cases and deaths in the 7 days from the origin
+    deaths_observed: Bools  # (region,): deaths were reported lately; else they are modelled only
     beds_observed: Bools  # (region,): beds were reported lately; else they are modelled only

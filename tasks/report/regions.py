@@ -49,7 +49,10 @@ def read_regions(folder: Path, with_scenarios: Collection[str]) -> Regions:
     whole = _whole(codes)
     table = table.take(_by_importance(Rows(table), codes, whole, with_scenarios))
     rows, codes = Rows(table), table["region"].to_pylist()
-    figures = {name: rows[name].astype(float) for name in (*COPIED, "beds_observed", "report_days")}
+    figures = {
+        name: rows[name].astype(float)
+        for name in (*COPIED, "deaths_observed", "beds_observed", "report_days")
+    }
     figures |= {
         n.removeprefix("next_week_"): rows[n] for n in table.column_names if n.startswith("next_week_")
     }

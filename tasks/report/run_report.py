@@ -9,7 +9,7 @@ import numpy as np
 
 from models.forecasting.outlook import WEEKS
 from models.scoring.weeks import first_week_end
-from tasks.freshness import STALE
+from tasks.freshness import STALE, oldest_allowed
 from tasks.report import forecasts, track
 from tasks.report.capacity import capacity_figures
 from tasks.report.changes import Changes, read_changes
@@ -21,7 +21,6 @@ from tasks.report.page import write_page
 from tasks.report.regions import Regions, read_regions
 from tasks.report.rows import Array, blank, day_number, scan
 from tasks.report.tile_map import SHADE_STEPS, tiles
-from tasks.request import RunRequest
 from warehouse.published.manifest import Manifest, read_manifest
 
 SCORED_WEEKS = 2 * WEEKS
@@ -117,12 +116,10 @@ def _days(run: Manifest) -> dict[str, int]:
 def _recent_figures(regions: Regions, history: History) -> dict[str, Array]:
     stopped = np.array(regions.labels["status"]) == "stale"
     last_week = np.where(stopped, np.nan, history.weeks[:, -1])
-    reasons = regions.labels["reason"]
     return {
         "last_week": last_week,
         "incidence": 100_000 * last_week / regions.figures["population"],
         "last_beds": np.where(regions.figures["beds_observed"], history.last_beds, np.nan),
-        "deaths_observed": np.array(["deaths modelled only" not in reason for reason in reasons], float),
     }
 
 
@@ -140,7 +137,9 @@ def _script_data(view: RunView) -> dict[str, Any]:
     return {
         "source": view.source,
         "days": view.days,
-        "stale_after_days": _stale_after_days(view),
+        "stale_after_days": oldest_allowed(
+            view.run.stale_after_days, regions.figures["report_days"].tolist()
+        ),
         "is_revision": view.changes.is_revision,
         "codes": regions.codes,
         "names": regions.names,
@@ -150,13 +149,6 @@ def _script_data(view: RunView) -> dict[str, Any]:
         "featured": view.headline.featured,
         "track": view.track.for_scripts(),
     }
-
-
-def _stale_after_days(view: RunView) -> int:
-    """The default limit, moved as far as the run's own verdict shows that the settings differ from it."""
-    limit = RunRequest.stale_after_days + int(np.median(view.regions.figures["report_days"])) - 1
-    age = view.days["created"] - view.days["data_through"]
-    return min(limit, age - 1) if view.was_stale else max(limit, age)
 
 
 def _translations(phrases: set[str]) -> dict[str, list[tuple[str, str]]]:

@@ -36,6 +36,7 @@ class Manifest:
     selection: list[str] | None
     data_through: date
     released_through: date
+    stale_after_days: int
     made_up: bool
     warnings: list[str]
     settings: dict[str, Any]

@@ -31,6 +31,7 @@ SCHEMAS: dict[str, pa.Schema] = {
         **_numbers("next_week_deaths next_week_deaths_low next_week_deaths_high"),
         population=pa.int64(),
         bed_capacity=pa.int64(),
+        deaths_observed=FLAG,
         beds_observed=FLAG,
         report_days=WHOLE,
         calibration=TEXT,
