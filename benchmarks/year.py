@@ -11,9 +11,10 @@ import pandas as pd
 
 from benchmarks.inputs import LAST_DAY, moh_table
 from benchmarks.timing import PROGNOZ, Cost, median_of_three, row, timed
-from tasks.ingest import IngestRequest, ingest
-from tasks.publish import SCORED_DAYS, publish_run
-from tasks.request import RunRequest
+from tasks.data.ingest import IngestRequest, ingest
+from tasks.run.folder import SCORED_DAYS
+from tasks.run.publish import publish_run
+from tasks.run.request import RunRequest
 from tasks.runner import Runner
 from warehouse.home import Home
 from warehouse.sql import one_row

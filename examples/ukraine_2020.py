@@ -17,7 +17,7 @@ from flows.cli.terminal import print_table
 from models.compartments.reproduction import growing_state
 from models.compartments.seir_u import INDEX
 from models.forecasting.settings import ForecastSettings
-from tasks.inputs import file_region
+from tasks.data.inputs import file_region
 from tasks.whatif.comparison import compare
 from tasks.whatif.files import read_scenario_file
 from tasks.whatif.setting import region_setting

@@ -16,7 +16,7 @@ from flows.orders import DailyOrder, backtest_request
 from flows.outcome import Outcome, RunFailedError
 from flows.pipeline import origins_between, run_backfill, run_corrections, run_daily
 from flows.settings import load_settings
-from tasks.backtest import run_backtest
+from tasks.evaluation.backtest import run_backtest
 from warehouse.errors import InputError
 from warehouse.home import Home
 

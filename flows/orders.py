@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from flows.settings import Settings, SourceSection
-from tasks.ingest import IngestRequest
-from tasks.request import BacktestRequest
+from tasks.data.ingest import IngestRequest
+from tasks.run.request import BacktestRequest
 from warehouse.download import DownloadPolicy
 from warehouse.errors import InputError
 from warehouse.sources.reading import ReadOptions

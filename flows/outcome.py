@@ -10,8 +10,8 @@ from models.errors import ParameterError
 from warehouse.errors import InputError, OperationError
 
 if TYPE_CHECKING:
-    from tasks.ingest import Ingested
-    from tasks.publish import Published
+    from tasks.data.ingest import Ingested
+    from tasks.run.publish import Published
 
 log = logging.getLogger("prognoz")
 

@@ -8,11 +8,12 @@ from flows.ingesting import ingest_all
 from flows.orders import DailyOrder
 from flows.outcome import Outcome
 from flows.settings import Settings
-from tasks.places import match_region
-from tasks.publish import publish_run
+from tasks.data.places import match_region
+from tasks.data.snapshot import take_snapshot
+from tasks.data.sources import only_source, stored_sources
+from tasks.run.publish import publish_run
+from tasks.run.status import out_of_date
 from tasks.runner import Runner
-from tasks.snapshot import only_source, stored_sources, take_snapshot
-from tasks.status import out_of_date
 from warehouse.errors import InputError
 from warehouse.home import Home
 
@@ -21,7 +22,7 @@ log = logging.getLogger("prognoz")
 
 def run_daily(home: Home, settings: Settings, order: DailyOrder, runner: Runner) -> Outcome:
     """Ingest, then forecast the sources that got a file; with no fetching, the stored ones."""
-    outcome = ingest_all(home, order.ingest_requests(settings), runner)
+    outcome = ingest_all(home, order.ingest_requests(settings), runner, log.info)
     sources = list(dict.fromkeys(ingested.source for ingested in outcome.ingested))
     if not order.fetch:
         sources = _stored(home, order.source, order.as_of)

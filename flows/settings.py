@@ -12,8 +12,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PositiveInt, 
 from models.compartments.disease import Disease
 from models.errors import ParameterError
 from models.forecasting.settings import ForecastSettings
-from tasks.places import suggestion
-from tasks.request import RunRequest
+from tasks.data.places import suggestion
+from tasks.run.request import RunRequest
 from warehouse.download import DownloadPolicy
 from warehouse.errors import InputError
 from warehouse.locations import is_url

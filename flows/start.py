@@ -15,8 +15,8 @@ from flows.outcome import Outcome, RunFailedError
 from flows.pipeline import origins_between, run_backfill, run_daily
 from flows.runners import direct_runner
 from flows.settings import load_settings
-from tasks.ingest import IngestRequest, check_location, check_released, is_unreadable
-from tasks.snapshot import only_source, stored_sources
+from tasks.data.ingest import IngestRequest, check_location, check_released, is_unreadable
+from tasks.data.sources import only_source, stored_sources
 from warehouse.download import reachable
 from warehouse.errors import OperationError
 from warehouse.home import Home

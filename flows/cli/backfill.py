@@ -16,7 +16,7 @@ from flows.cli import options
 @options.model_option
 @options.direct_option
 @options.dask_option
-@options.writing_home_option
+@options.exact_home_option
 def backfill(home: Path, **given: Any) -> None:
     """Forecast each origin from what had been released by then, and print each run's folder.
 

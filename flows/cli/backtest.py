@@ -26,7 +26,7 @@ DAYS_WORTH_PROCESSES = 60
 @options.regions_option
 @options.dask_option
 @options.read_options
-@options.writing_home_option
+@options.exact_home_option
 def backtest(
     file: str, first: date, last: date, out: Path, dask: str | None, home: Path, **given: Any
 ) -> None:
@@ -41,7 +41,7 @@ def backtest(
     from flows.orders import backtest_request
     from flows.runners import direct_runner
     from flows.settings import load_settings
-    from tasks.backtest import run_backtest
+    from tasks.evaluation.backtest import run_backtest
 
     settings = load_settings(home)
     request = backtest_request(settings, file, first, last, out, **given)
@@ -59,8 +59,8 @@ def _print_skill(scores_file: Path) -> None:
     import pandas as pd
 
     from flows.cli.terminal import decimal, print_table
-    from tasks.scores import PARTS
-    from tasks.skill import skill
+    from tasks.evaluation.scores import PARTS
+    from tasks.evaluation.skill import skill
 
     scores = pd.read_parquet(scores_file)
     if scores.empty:

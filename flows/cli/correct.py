@@ -37,7 +37,7 @@ STANDING = "SELECT * EXCLUDE (withdrawn) FROM corrections WHERE withdrawn IS NUL
 @click.option("--list", "list_them", is_flag=True, help="Print the corrections in force, as CSV.")
 @click.option("--withdraw", multiple=True, type=int, metavar="ID", help="Withdraw a listed correction.")
 @options.read_options
-@options.writing_home_option
+@options.exact_home_option
 def correct(
     file: Path | None,
     list_them: bool,
@@ -66,7 +66,7 @@ def correct(
         return
 
     from flows.cli.nudge import nudge
-    from tasks.correct import enter_corrections, withdraw_corrections
+    from tasks.data.correct import enter_corrections, withdraw_corrections
     from warehouse.home import Home
 
     if withdraw:

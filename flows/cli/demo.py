@@ -24,8 +24,8 @@ def demo(direct: bool, home: Path) -> None:
     from flows.cli.printing import finish
     from flows.orders import DailyOrder
     from flows.start import start_daily
-    from tasks.made_up import write_made_up_release
-    from tasks.snapshot import stored_sources
+    from tasks.data.made_up import write_made_up_release
+    from tasks.data.sources import stored_sources
     from warehouse.home import Home
     from warehouse.store.catalog import MADE_UP_SOURCE
 

@@ -18,7 +18,7 @@ def export() -> None:
 @options.home_option
 def hub(folder: Path, source: str | None, home: Path) -> None:
     """Write the weekly forecasts, as first issued, and the observed weeks as a hubverse hub."""
-    from tasks.export import export_hub
+    from tasks.evaluation.export import export_hub
     from warehouse.home import Home
 
     click.echo(f"Wrote {export_hub(Home(home), source, folder)} forecast files to {folder}")

@@ -12,7 +12,7 @@ from flows.cli import options, whatif
 
 if TYPE_CHECKING:
     from models.fitting.fit import Fit
-    from tasks.inputs import RegionInput
+    from tasks.data.inputs import RegionInput
 
 WITH_PHASES = ("logistic", "si")
 COLUMNS = ("parameter", "estimate", "low", "high", "pinned")
@@ -85,7 +85,7 @@ def _region(
     file: Path | None, region: str | None, source: str | None, reading: dict[str, Any], home: Path
 ) -> "RegionInput":
     from flows.settings import load_settings
-    from tasks.inputs import file_region, stored_region
+    from tasks.data.inputs import file_region, stored_region
     from warehouse.sources.reading import ReadOptions
 
     populations = load_settings(home).region_populations()

@@ -15,7 +15,7 @@ from flows.cli import options
 @options.released_option
 @options.force_option
 @options.read_options
-@options.writing_home_option
+@options.exact_home_option
 def ingest(home: Path, **given: Any) -> None:
     """Store each file as a release, in the order given. A refused file does not keep the next ones out.
 
@@ -33,7 +33,9 @@ def ingest(home: Path, **given: Any) -> None:
     from tasks.runner import Runner
     from warehouse.home import Home
 
-    outcome = ingest_all(Home(home), DailyOrder(**given).ingest_requests(load_settings(home)), Runner())
+    outcome = ingest_all(
+        Home(home), DailyOrder(**given).ingest_requests(load_settings(home)), Runner(), click.echo
+    )
     if outcome.stored_anything:
         nudge(home)
     sys.exit(outcome.exit_code)

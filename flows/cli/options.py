@@ -56,7 +56,7 @@ def home_option_with(default: str, **options: Any) -> Decorator:
 
 # Commands that only look fall back on the demo's home. Those that store or publish never do.
 home_option = home_option_with(USUAL_HOME, callback=_or_the_demos)
-writing_home_option = home_option_with(USUAL_HOME)
+exact_home_option = home_option_with(USUAL_HOME)
 released_option = click.option("--released", type=Day(), help="The day it was published. Default: today.")
 force_option = click.option("--force", is_flag=True, help="Accept a release that would be held back.")
 model_option = click.option(

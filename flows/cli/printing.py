@@ -61,6 +61,7 @@ def print_overview(folder: Path, run: Manifest, warnings: list[str], most_rows: 
     if left_out := estimates[most_rows:] if most_rows else []:
         statuses = ", ".join(f"{n} {status}" for status, n in Counter(r["status"] for r in left_out).items())
         click.echo(f"... and {len(left_out)} more ({statuses}): `prognoz show` lists all.")
+    _print_caveats(run, estimates)
     if any(row["status"] != "ok" for row in estimates):
         click.echo("`prognoz show REGION` gives the reason for a status.")
 
@@ -102,6 +103,15 @@ def print_region(folder: Path, run: Manifest, region: str, warnings: list[str]) 
                 for week in weeks
             ],
         )
+        _print_caveats(run, [row])
+
+
+def _print_caveats(run: Manifest, estimates: list[dict[str, Any]]) -> None:
+    if run.model == "seir-u":
+        click.echo("The ranges are the bare ensemble's, and much too narrow to plan on.")
+    if defaults := sum(row["calibration"] == "default" for row in estimates):
+        which = "" if defaults == len(estimates) else f" of {defaults} regions"
+        click.echo(f"The ranges{which} rest on a default calibration: the history is too short to learn one.")
 
 
 def doubling(row: dict[str, Any]) -> str:

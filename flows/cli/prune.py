@@ -12,7 +12,7 @@ from flows.cli import options
 @click.option("--before", type=options.Day(), required=True, help="Remove runs whose origin is earlier.")
 @click.option("--first-issued", is_flag=True, help="Also remove each origin's forecast as first issued.")
 @click.option("--dry-run", is_flag=True, help="Only list what would go.")
-@options.writing_home_option
+@options.exact_home_option
 def prune(before: date, first_issued: bool, dry_run: bool, home: Path) -> None:
     """Remove the later revisions of old origins, and print their ids.
 

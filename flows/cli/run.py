@@ -21,7 +21,7 @@ from flows.cli import options
 @options.dask_option
 @options.force_option
 @options.read_options
-@options.writing_home_option
+@options.exact_home_option
 def run(files: tuple[str, ...], no_fetch: bool, direct: bool, home: Path, **others: Any) -> None:
     """Ingest the files, estimate R_eff, forecast and publish. With no file, download the configured sources.
 

@@ -10,7 +10,7 @@ from flows.cli import options
 @click.command(short_help="Run the schedule and the correction trigger on this machine.")
 @click.option("--cron", help="When the daily flow runs. Default: the settings', or '0 10 * * *' in Kyiv.")
 @click.option("--port", type=click.IntRange(0, 65535), help="For the server. Default: 4200, or a free one.")
-@options.writing_home_option
+@options.exact_home_option
 def serve(cron: str | None, port: int | None, home: Path) -> None:
     """Run the daily flow on schedule, and the corrections flow when data changes, until Ctrl-C or SIGTERM.
 

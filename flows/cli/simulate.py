@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @whatif.set_option
 @click.option("--list", "listing", is_flag=True, help="List the parameters, units and defaults instead.")
 @whatif.plot_option
-@options.home_option
+@options.exact_home_option
 def simulate(
     model: str | None,
     more: tuple[str, ...],

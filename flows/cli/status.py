@@ -18,8 +18,8 @@ def status(home: Path) -> None:
     """
     from flows.cli.terminal import NOTHING, print_table, printable
     from flows.settings import load_settings
-    from tasks.snapshot import no_such_source
-    from tasks.status import source_statuses
+    from tasks.data.sources import no_such_source
+    from tasks.run.status import source_statuses
     from warehouse.home import Home
 
     settings = load_settings(home)

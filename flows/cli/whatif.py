@@ -68,8 +68,8 @@ def open_setting(
     """The scenario file, and where it starts. A region on the command line overrides the file's own start."""
     from flows.cli.terminal import printable
     from flows.settings import load_settings
-    from tasks.inputs import stored_region
-    from tasks.places import by_region
+    from tasks.data.inputs import stored_region
+    from tasks.data.places import by_region
     from tasks.whatif.files import read_scenario_file
     from tasks.whatif.schema import ScenarioFile
     from tasks.whatif.setting import region_setting, stated_setting

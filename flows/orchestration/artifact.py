@@ -2,7 +2,7 @@
 
 from prefect.artifacts import create_table_artifact
 
-from tasks.publish import Published
+from tasks.run.publish import Published
 from warehouse.published.parquet import read_records
 
 MOST_ROWS = 300

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from tasks.evaluation.skill import skill
 from tasks.report.limits import TRACK_WEEKS
 from tasks.report.page import write_page
 from tasks.report.regions import Regions, names_by_language
 from tasks.report.rows import COUNTS, Array, Rows, index_of
 from tasks.report.track import Track, read_track
-from tasks.skill import skill
 
 MISSES = 12
 SKILL = ("forecasts", "log_vs_flat", "vs_flat", "covered_50", "covered_90")

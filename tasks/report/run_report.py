@@ -9,7 +9,6 @@ import numpy as np
 
 from models.forecasting.outlook import WEEKS
 from models.scoring.weeks import first_week_end
-from tasks.freshness import STALE, oldest_allowed
 from tasks.report import forecasts, track
 from tasks.report.capacity import capacity_figures
 from tasks.report.changes import Changes, read_changes
@@ -21,6 +20,7 @@ from tasks.report.page import write_page
 from tasks.report.regions import Regions, read_regions
 from tasks.report.rows import Array, blank, day_number, scan
 from tasks.report.tile_map import SHADE_STEPS, tiles
+from tasks.run.freshness import STALE, oldest_allowed
 from warehouse.published.manifest import Manifest, read_manifest
 
 SCORED_WEEKS = 2 * WEEKS

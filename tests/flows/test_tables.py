@@ -152,7 +152,7 @@ def test_latest_shows_every_source_and_each_run_keeps_its_own(home, tmp_path):
 def test_values_do_not_depend_on_batches_row_order_or_selection(tmp_path, monkeypatch):
     table = epidemic([f"District {n}" for n in range(5)])
     cli(tmp_path / "a", "run", saved(table, tmp_path / "a.csv"), "--direct")
-    monkeypatch.setattr("tasks.snapshot.BATCH_REGIONS", 2)
+    monkeypatch.setattr("tasks.data.snapshot.BATCH_REGIONS", 2)
     cli(tmp_path / "b", "run", saved(table.sample(frac=1, random_state=1), tmp_path / "b.csv"), "--direct")
     cli(tmp_path / "c", "run", tmp_path / "a.csv", "--direct", "--region", "District 3")
     for name in CONTRACT:

@@ -67,7 +67,7 @@ def test_a_bad_answer_is_never_ingested(home, website, answer, attempts, exit_co
 def test_an_unchanged_file_is_not_downloaded_again(home, website):
     url = website.serve("/a.csv", Answer(TABLE, headers={"ETag": '"1"'}))
     cli(home, "ingest", url)
-    assert "nothing stored" in cli(home, "ingest", url).stderr
+    assert "nothing stored" in cli(home, "ingest", url).stdout
     assert [headers["If-None-Match"] for *_, headers in website.requests] == [None, '"1"']
     assert query(home, "SELECT count(*) FROM releases") == [["1"]]
 

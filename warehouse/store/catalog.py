@@ -21,9 +21,14 @@ class Release:
     read_options: str
     whole_history: bool
     stated: int
-    digest: str
+    digest: str | None
     first_date: date
     last_date: date
+
+    @property
+    def is_dated_by_file(self) -> bool:
+        """It came from a file with a `released` column."""
+        return self.digest is not None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tasks.made_up import write_made_up_release
+from tasks.data.made_up import write_made_up_release
 from tests.support import cli, latest
 from tests.tasks.report.pages import (
     chart,

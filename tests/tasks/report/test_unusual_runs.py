@@ -120,7 +120,7 @@ def test_sources_are_switched_and_never_mixed(home, open_page):
 def test_with_many_regions_the_table_is_paged_and_detail_is_limited(home, open_page, monkeypatch):
     for name, limit in {"FORECAST_DAYS": 10 * 28, "MEMBER_DAYS": 2 * 15 * 28, "HISTORY_DAYS": 0}.items():
         monkeypatch.setattr(limits, name, limit)
-    monkeypatch.setattr("tasks.snapshot.BATCH_REGIONS", 16)
+    monkeypatch.setattr("tasks.data.snapshot.BATCH_REGIONS", 16)
     view = open_page(
         published(home, epidemic([f"District {n}" for n in range(45)], days=130), "--model", "seir-u")
     )

@@ -8,7 +8,7 @@ from models.estimation.growth import estimate
 from models.forecasting.ensemble import run_members
 from models.forecasting.settings import ForecastSettings
 from models.forecasting.start import fit_start
-from tasks.inputs import file_region
+from tasks.data.inputs import file_region
 from tasks.whatif.daily import load_scenarios, scenario_rows
 from tests.support import epidemic, saved
 from warehouse.errors import InputError

@@ -64,7 +64,7 @@ def test_stored_rows_grow_with_what_changed(home, tmp_path):
     table = epidemic()
     cli(home, "ingest", saved(table, tmp_path / "first.csv"))
     table.loc[5, "cases"] += 1
-    assert "0 new rows, 1 values changed" in cli(home, "ingest", saved(table, tmp_path / "second.csv")).stderr
+    assert "0 new rows, 1 values changed" in cli(home, "ingest", saved(table, tmp_path / "second.csv")).stdout
     assert query(home, "SELECT count(*) FROM store.facts") == [[str(len(table) + 1)]]
 
 
@@ -73,7 +73,7 @@ def test_an_old_file_offered_again_does_not_undo_a_newer_one_unless_it_is_dated(
     (tmp_path / "b.csv").write_text("region,date,cases\nX,2021-01-01,7\n")
     cli(home, "ingest", tmp_path / "a.csv", "--released", "2021-01-02")
     cli(home, "ingest", tmp_path / "b.csv", "--released", "2021-01-03")
-    assert "nothing stored" in cli(home, "ingest", tmp_path / "a.csv").stderr
+    assert "nothing stored" in cli(home, "ingest", tmp_path / "a.csv").stdout
     assert query(home, "SELECT cases FROM observations") == [["7"]]
     cli(home, "ingest", tmp_path / "a.csv", "--released", "2021-01-04")
     assert query(home, "SELECT cases FROM observations") == [["5"]]

@@ -7,8 +7,8 @@ from models.forecasting.engine import Pooled, fit_pooled, forecast_regions
 from models.forecasting.outlook import Outlook
 from models.forecasting.settings import ForecastSettings
 from models.series.reported import Reported
+from tasks.data.snapshot import Loaded
 from tasks.runner import Runner
-from tasks.snapshot import Loaded
 
 
 @dataclass(frozen=True)

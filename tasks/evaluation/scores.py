@@ -12,8 +12,8 @@ from models.scoring.baseline import flat_baseline
 from models.scoring.interval_score import score
 from models.scoring.weeks import first_week_end, weekly_totals
 from models.series.reported import Reported
-from tasks.snapshot import Snapshot
-from tasks.tables import dates, labels, nullable
+from tasks.data.snapshot import Snapshot
+from tasks.run.tables import dates, labels, nullable
 from warehouse.published.issued import weekly_questions
 from warehouse.published.summary import LEVELS
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 
-from tasks.ingest import check_released
-from tasks.places import find_region
-from tasks.snapshot import only_source, take_snapshot
+from tasks.data.ingest import check_released
+from tasks.data.places import find_region
+from tasks.data.snapshot import take_snapshot
+from tasks.data.sources import only_source
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.sources.corrections import CorrectionRow

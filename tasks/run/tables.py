@@ -11,7 +11,7 @@ from models.arrays import Floats, Ints
 from models.forecasting.outlook import QUANTILES, WEEKS, Outlook
 from models.scoring.weeks import first_week_end
 from models.series.cleaned import Cleaned
-from tasks.places import Place
+from tasks.data.places import Place
 
 RANGE = {"": 0.5, "_low": 0.05, "_high": 0.95}
 

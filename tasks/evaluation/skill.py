@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tasks.scores import PARTS
+from tasks.evaluation.scores import PARTS
 
 
 def skill(scores: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from models.forecasting.settings import ForecastSettings
 
 if TYPE_CHECKING:
-    from tasks.ingest import IngestRequest
+    from tasks.data.ingest import IngestRequest
     from tasks.whatif.daily import ScenarioFile
 
 

@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from models.forecasting.settings import ForecastSettings
-from tasks.forecast import outlooks
-from tasks.ingest import ingest
+from tasks.data.ingest import ingest
+from tasks.data.snapshot import Loaded, Snapshot, take_snapshot
+from tasks.evaluation.scores import score_rows
 from tasks.progress import tracked
-from tasks.request import BacktestRequest
+from tasks.run.forecast import outlooks
+from tasks.run.request import BacktestRequest
+from tasks.run.tables import weekly_rows
 from tasks.runner import Runner
-from tasks.scores import score_rows
-from tasks.snapshot import Loaded, Snapshot, take_snapshot
-from tasks.tables import weekly_rows
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.published.parquet import conform, open_writer
@@ -56,7 +56,7 @@ def run_backtest(request: BacktestRequest, runner: Runner) -> Backtest:
         home = Home(Path(folder))
         source = runner.step(ingest, home, request.file).source
         final = take_snapshot(home, source, request.populations)
-        replayed = final.releases[0].digest is not None
+        replayed = final.releases[0].is_dated_by_file
         if not replayed:
             log.warning(
                 "The file has no `released` column: it is cut by date, and revisions are not replayed."

@@ -9,9 +9,10 @@ from models.series.cleaned import Cleaned
 from models.series.cleaning import clean
 from models.series.completeness import learn_completeness
 from models.series.reported import Reported
-from tasks.ingest import IngestRequest, ingest
-from tasks.places import match_region
-from tasks.snapshot import Snapshot, only_source, stored_sources, take_snapshot
+from tasks.data.ingest import IngestRequest, ingest
+from tasks.data.places import match_region
+from tasks.data.snapshot import Snapshot, take_snapshot
+from tasks.data.sources import only_source, stored_sources
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.sources.reading import ReadOptions

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from tasks.scores import observed_weeks
-from tasks.snapshot import only_source, take_snapshot
+from tasks.data.snapshot import take_snapshot
+from tasks.data.sources import only_source
+from tasks.evaluation.scores import observed_weeks
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.published.hub import write_hub

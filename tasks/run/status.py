@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import date
 
-from tasks.freshness import staleness
+from tasks.run.freshness import staleness
 from warehouse.files import sha256_of
 from warehouse.home import Home
 from warehouse.published.latest import latest_runs

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from models.arrays import Floats
 from models.series.reported import Reported, Vintages
-from tasks.places import Place, find_region, places_of
+from tasks.data.places import Place, find_region, places_of
+from tasks.data.sources import no_such_source
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.store import catalog, corrections, series
@@ -154,28 +155,6 @@ def take_snapshot(
     first_day = max(min(region.first_date for region in begun), origin - timedelta(days=HISTORY_DAYS))
     places = places_of(scope.source, begun, populations)
     return Snapshot(home, scope, token, origin, first_day, last_date, places, releases, standing)
-
-
-def stored_sources(home: Home, as_of: date | None = None) -> list[str]:
-    with reading(home) as connection:
-        return list(catalog.sources(connection, Moment(as_of)))
-
-
-def only_source(home: Home, source: str | None) -> str:
-    """The source that the user named, or the home's only one."""
-    known = stored_sources(home)
-    meant = [name for name in known if source is None or name.casefold() == source.casefold()]
-    if source in known or len(meant) == 1:
-        return source if source in known else meant[0]
-    if source is None and known:
-        raise InputError(f"choose a source with --source: {', '.join(known)}")
-    raise InputError(no_such_source(home, source, known))
-
-
-def no_such_source(home: Home, source: str | None, known: list[str]) -> str:
-    if known:
-        return f"there is no source {source!r}; the stored ones are {', '.join(known)}"
-    return f"{home.root} holds no data yet: start with `prognoz run FILE`, or try `prognoz demo`"
 
 
 def _grids(rows: pa.Table, shape: tuple[int, int], *columns: str) -> Floats:

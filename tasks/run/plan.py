@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from tasks.places import by_region, match_region
-from tasks.request import RunRequest
-from tasks.snapshot import Snapshot, take_snapshot
-from tasks.version import code_version
+from tasks.data.places import by_region, match_region
+from tasks.data.snapshot import Snapshot, take_snapshot
+from tasks.run.request import RunRequest
+from tasks.run.version import code_version
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.published.latest import latest_runs
