@@ -9,6 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from models.forecasting.outlook import WEEKS
 from tasks.data.inputs import region_inputs
 from tasks.evaluation.scores import score_rows
 from tasks.progress import progress
@@ -22,7 +23,15 @@ from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.published.changes import change_rows
 from warehouse.published.draft import TableWriter, release_folder, staging
-from warehouse.published.manifest import REPORT, Manifest, first_issued, list_runs, write_manifest
+from warehouse.published.manifest import (
+    REPORT,
+    Manifest,
+    damaged_files,
+    first_issued,
+    list_runs,
+    run_folders,
+    write_manifest,
+)
 from warehouse.published.parquet import read_records, table_path
 from warehouse.published.schemas import REGIONAL
 from warehouse.published.summary import write_summary
@@ -99,10 +108,14 @@ def _write_scenarios(tables: TableWriter, plan: Plan) -> list[str]:
 
 
 def _earlier_weekly_files(home: Home, run: Manifest) -> list[Path]:
-    recent = list_runs(
-        home, run.source, run.origin - timedelta(days=SCORED_DAYS), run.origin - timedelta(days=1)
-    )
-    return [table_path(home.runs / earlier.run_id, "weekly") for earlier in first_issued(recent)]
+    """After a long pause this reaches further back, to the forecasts that no run has scored whole."""
+    last = max((origin for origin, _ in run_folders(home, run.source) if origin < run.origin), default=None)
+    if last is None:
+        return []
+    since = min(run.origin - timedelta(days=SCORED_DAYS), last - timedelta(weeks=WEEKS))
+    issued = first_issued(list_runs(home, run.source, since, until=last))
+    files = {table_path(home.runs / earlier.run_id, "weekly"): earlier for earlier in issued}
+    return [file for file, earlier in files.items() if not damaged_files(home, earlier, [file.name])]
 
 
 def draw_report(runs: list[Path], into: Path) -> None:

@@ -14,7 +14,7 @@ from tasks.run.version import code_version
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.published.latest import latest_runs
-from warehouse.published.manifest import Manifest, list_runs
+from warehouse.published.manifest import Manifest, damaged_files, list_runs
 from warehouse.published.parquet import read_records
 from warehouse.store import catalog, series
 from warehouse.store.connection import reading
@@ -62,6 +62,8 @@ def plan_run(home: Home, request: RunRequest) -> Plan:
     # A run may lean only on one that knew no more than it does, or later releases would leak in.
     alike = [run for run in same_origin if (run.as_of, run.selection) == (request.as_of, selection)]
     previous = alike[-1] if alike else _run_followed(home, snapshot)
+    if previous and damaged_files(home, previous):
+        previous = None
     changed = _changed_inputs(snapshot, previous) if previous else None
 
     recompute, unchanged = regions, False

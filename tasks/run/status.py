@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from tasks.run.freshness import staleness
-from warehouse.files import sha256_of
 from warehouse.home import Home
 from warehouse.published.latest import latest_runs
-from warehouse.published.manifest import Manifest
+from warehouse.published.manifest import Manifest, damaged_files
 from warehouse.published.parquet import read_records
 from warehouse.sql import Connection
 from warehouse.store import catalog, series
@@ -70,9 +69,11 @@ def _problems(home: Home, status: SourceStatus, behind: bool, stale_after_days: 
     problems = [f"{r.file}, released {r.released}, is held back: {r.reason}" for r in status.held]
     if behind:
         problems.append("Stored data has not been forecast yet: run `prognoz run --no-fetch`.")
-    damaged = _damaged_files(home, status.run) if status.run else []
+    damaged = damaged_files(home, status.run) if status.run else []
     if damaged:
-        problems.append(f"Published files are missing or altered: {', '.join(damaged)}.")
+        problems.append(
+            f"Published files are missing or altered ({', '.join(damaged)}): run `prognoz run --no-fetch`."
+        )
     estimates = read_records(home.runs / status.run.run_id, "estimates") if status.run and not damaged else []
     if warning := staleness(status.data_through, estimates, stale_after_days):
         problems.append(warning)
@@ -81,11 +82,6 @@ def _problems(home: Home, status: SourceStatus, behind: bool, stale_after_days: 
     if estimates and all(row["status"] in ("stale", "insufficient_data") for row in estimates):
         problems.append("No region has a forecast: each is stale or has too little data.")
     return problems
-
-
-def _damaged_files(home: Home, run: Manifest) -> list[str]:
-    paths = {home.runs / run.run_id / name: sha256 for name, sha256 in run.files.items()}
-    return [path.name for path, sha256 in paths.items() if not path.exists() or sha256_of(path) != sha256]
 
 
 def _has_moved_on(connection: Connection, source: Source, run: Manifest | None) -> bool:

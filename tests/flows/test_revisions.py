@@ -128,6 +128,13 @@ def test_a_backfill_publishes_earlier_origins_and_the_next_run_scores_them(start
     assert list(scores.observed) == [cases[end - timedelta(6) : end].sum() for end in scores.week_end]
 
 
+def test_a_forecast_made_before_a_long_pause_is_still_scored(home, tmp_path):
+    file = saved(epidemic(days=150), tmp_path / "a.csv")
+    cli(home, "run", file, "--direct", "--origin", "2020-12-07")
+    cli(home, *AGAIN)
+    assert query(home, "SELECT origin, count(*) FROM scores GROUP BY origin") == [["2020-12-07", "24"]]
+
+
 def test_a_run_after_the_warehouse_was_restored_trusts_nothing_newer(started, tmp_path):
     shutil.copy(started / "warehouse.duckdb", tmp_path / "backup")
     for region in ("North", "South"):

@@ -33,9 +33,11 @@ def test_a_correction_is_unhealthy_until_it_is_applied(healthy):
     cli(healthy, "status")
 
 
-def test_a_lost_published_file_is_noticed(healthy):
+def test_a_lost_published_file_is_noticed_and_the_next_run_makes_it_good(healthy):
     (healthy / "published" / "latest" / "weekly.parquet").unlink()
     assert "weekly.parquet" in cli(healthy, "status", expect=1).stdout
+    cli(healthy, "run", "--no-fetch", "--direct")
+    cli(healthy, "status")
 
 
 def test_a_source_that_stopped_is_stale_but_a_weekly_one_gets_its_week(tmp_path):

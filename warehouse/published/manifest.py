@@ -1,9 +1,9 @@
 """`manifest.json`: what a run was made from, and which runs there are."""
 
-import glob
 import hashlib
 import json
 import re
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import date
 from pathlib import Path
@@ -73,18 +73,29 @@ def read_manifest(folder: Path) -> Manifest:
     return Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
 
 
+def damaged_files(home: Home, run: Manifest, names: Collection[str] | None = None) -> list[str]:
+    """Those of a run's files, or of `names`, that are missing or no longer match their hashes."""
+    paths = [home.runs / run.run_id / name for name in names or run.files]
+    return [path.name for path in paths if not path.exists() or sha256_of(path) != run.files[path.name]]
+
+
 def new_run_id(source: str, origin: date, revision: int, made_from: object) -> str:
     """`ORIGIN_SOURCE_rN_HASH`. The hash keeps an id from meaning two things after a prune or a restore."""
     digest = hashlib.sha256(json.dumps(made_from, sort_keys=True, default=str).encode()).hexdigest()
     return f"{origin}_{_folder_safe(source)}_r{revision}_{digest[:6]}"
 
 
+def run_folders(home: Home, source: str | None) -> list[tuple[date, Path]]:
+    """Each with its origin, which its name gives without a file being read."""
+    name = "*" if source is None else _folder_safe(source)
+    return [(date.fromisoformat(f.name[:10]), f) for f in home.runs.glob(f"????-??-??_{name}_r*_??????")]
+
+
 def list_runs(
     home: Home, source: str | None = None, since: date = date.min, until: date = date.max
 ) -> list[Manifest]:
     """Published runs with origins from `since` to `until`, ordered by origin, source and revision."""
-    name = "*" if source is None else glob.escape(_folder_safe(source))
-    folders = [f for f in home.runs.glob(f"????-??-??_{name}_r*") if str(since) <= f.name[:10] <= str(until)]
+    folders = [folder for origin, folder in run_folders(home, source) if since <= origin <= until]
     return sorted(map(read_manifest, folders), key=lambda run: (run.origin, run.source, run.revision))
 
 
