@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Bools, Floats
+from models.arrays import Bools, Floats, Ints
 from models.calibrated.along import earlier, window_sum
 from models.series.cleaned import Cleaned
-from models.series.windows import WEEK, last_days
+from models.series.windows import WEEK, days_unreported, last_days
 
 # A day that reported less than this share of its cleaned count had no report of its own.
 TOKEN_SHARE = 0.1
@@ -25,6 +25,11 @@ class Counts:
     def silent(self) -> Bools:
         """Days whose count was filled in, or taken from a later report."""
         return (self.daily > 0) & ~(self.reported >= TOKEN_SHARE * self.daily)
+
+    @cached_property
+    def last_day(self) -> Ints:
+        """(region,): the last known day, counted back from -1."""
+        return -np.minimum(1 + days_unreported(self.daily), self.daily.shape[1])
 
     @cached_property
     def week(self) -> Floats:

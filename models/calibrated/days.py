@@ -1,12 +1,15 @@
 """From the quantiles of coming seven-day blocks to paths of whole daily counts."""
 
+import math
+from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtri
 
-from models.arrays import Floats, Ints
-from models.calibrated.spread import LEVELS, PATHS
+from models.arrays import Bools, Floats, Ints
+from models.calibrated.counts import Counts
+from models.calibrated.spread import NORMAL_QUANTILES, PATHS
 from models.calibrated.terms import BLOCKS, PERSISTENCE
 from models.series.windows import WEEK, total
 
@@ -14,25 +17,61 @@ CYCLE_WEEKS = 6
 # The relative variance of a day's count beyond Poisson noise, until a region shows its own.
 DEFAULT_EXCESS = 0.05
 # No path's level climbs by more than this times the root of the blocks ahead.
-STEEPEST_CLIMB = 2.0
+STEEPEST_CLIMB = 1.5
+# A week this small may be chance, so the climb is measured from here at the least.
+SMALL_LEVEL = math.log(20)
+SATURDAY = 5
 
 
-def block_levels(level: float, changes: Floats, blocks: int, most: float) -> Floats:
-    """(path, block) levels from (quantile, block) changes, for the last known week and `blocks` more.
+@dataclass(frozen=True)
+class Future:
+    """The days that one region's paths are to cover."""
+
+    origin: date
+    days: int
+    most: float  # in any block
+    rng: np.random.Generator
+
+
+def count_paths(counts: Counts, row: int, quantiles: Floats, future: Future) -> Floats:
+    """(path, day) from the origin on, given the (quantile, block) levels after the last known day."""
+    unreported = -1 - int(counts.last_day[row])
+    known = slice(-CYCLE_WEEKS * WEEK - unreported, -unreported or None)
+    past, silent = counts.daily[row, known], counts.silent[row, known]
+    blocks = math.ceil((unreported + future.days) / WEEK)
+    levels = _block_levels(counts.level[row, -1 - unreported], quantiles, blocks)
+    coming = _daily_counts(levels.clip(0, np.log1p(future.most)), past, future.rng)
+    paths = np.hstack([np.tile(past[-WEEK:], (PATHS, 1)), coming])
+    first = WEEK + unreported - _reporting_lag(silent, future.origin.weekday() - 1 - unreported)
+    return paths[:, first : first + future.days]
+
+
+def _reporting_lag(silent: Bools, last_weekday: int) -> int:
+    """The days up to Saturday that a sparse reporter leaves for the next week's report.
+
+    Paths are delayed by as many days, so that a calendar week holds what will be reported in it.
+    """
+    if silent[-WEEK:].sum() <= WEEK // 2:
+        return 0
+    back_from_saturday = silent[::-1][(last_weekday - SATURDAY) % WEEK :]
+    return int(back_from_saturday[:WEEK].argmin())
+
+
+def _block_levels(level: float, quantiles: Floats, blocks: int) -> Floats:
+    """(path, block): the last known week's level, and those of `blocks` more.
 
     Beyond the learned blocks the median's growth goes on fading, and errors grow as a random walk's.
     """
     ahead = np.arange(1, blocks + 1)
     learned, beyond = np.minimum(ahead, BLOCKS) - 1, np.maximum(ahead - BLOCKS, 0)
-    median = changes[PATHS // 2]
+    median = quantiles[PATHS // 2]
     further = (median[-1] - median[-2]) * PERSISTENCE * (1 - PERSISTENCE**beyond) / (1 - PERSISTENCE)
-    change = median[learned] + further + (changes - median)[:, learned] * np.sqrt(1 + beyond / BLOCKS)
-    change = np.minimum(change, STEEPEST_CLIMB * np.sqrt(ahead))
-    levels = level + np.take_along_axis(change, _ranks(blocks), axis=0)
-    return np.column_stack([np.full(PATHS, level), levels]).clip(0, np.log1p(most))
+    levels = median[learned] + further + (quantiles - median)[:, learned] * np.sqrt(1 + beyond / BLOCKS)
+    levels = np.minimum(levels, max(level, SMALL_LEVEL) + STEEPEST_CLIMB * np.sqrt(ahead))
+    return np.column_stack([np.full(PATHS, level), np.take_along_axis(levels, _ranks(blocks), axis=0)])
 
 
-def daily_counts(levels: Floats, past: Floats, rng: np.random.Generator) -> Floats:
+def _daily_counts(levels: Floats, past: Floats, rng: np.random.Generator) -> Floats:
     """(path, day): each block's total, dealt out to its days by trend, weekday and chance.
 
     `past` is the CYCLE_WEEKS weeks before the first block.
@@ -51,7 +90,7 @@ def daily_counts(levels: Floats, past: Floats, rng: np.random.Generator) -> Floa
 def _ranks(blocks: int) -> Ints:
     """(path, block): the quantile that each path takes in each block, ranked as a random walk would be."""
     rng = np.random.default_rng(0)
-    steps = np.column_stack([rng.permutation(ndtri(LEVELS)) for _ in range(blocks)])
+    steps = np.column_stack([rng.permutation(NORMAL_QUANTILES) for _ in range(blocks)])
     return steps.cumsum(axis=1).argsort(axis=0).argsort(axis=0)
 
 

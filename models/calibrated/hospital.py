@@ -1,11 +1,12 @@
 """Beds, and deaths where none are reported: the ensemble's, moved with each path's cases."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.signal import lfilter
-from scipy.special import ndtri
 
 from models.arrays import Floats
-from models.calibrated.spread import LEVELS
+from models.calibrated.spread import NORMAL_QUANTILES
 from models.forecasting.start import OLDEST_BEDS
 from models.series.windows import WEEK, days_unreported
 
@@ -19,12 +20,19 @@ UNOBSERVED_ERROR = 0.6
 LARGEST_ERROR = 1.0
 
 
-def follow_cases(
+@dataclass(frozen=True)
+class Cause:
+    """One region's daily cases."""
+
+    past: Floats  # (day,): before the origin, without the weekday cycle
+    ensemble: Floats  # (day,): the middle member's
+    paths: Floats  # (path, day)
+
+
+def follow(
+    cause: Cause,
     ensemble: Floats,
-    ensemble_cases: Floats,
-    cases: Floats,
-    past_cases: Floats,
-    observed: Floats,
+    observed: Floats | None,
     stays: tuple[float, float],
     rng: np.random.Generator,
 ) -> Floats:
@@ -32,15 +40,16 @@ def follow_cases(
 
         value = ensemble · load(path's cases) / load(ensemble's cases) · exp(error)
 
-    `ensemble` and `ensemble_cases` are the middle member's (day,), `cases` is (path, day). `past_cases`
-    and `observed` end before the origin. The error is the ratio's drift since it was last observed.
+    `ensemble` is the middle member's series, and `observed` is on the days of `cause.past`. The error is the
+    drift of the series' ratio to its load since it was last observed.
     """
     days = len(ensemble)
-    inherited = _load(np.r_[past_cases, np.zeros(days)], stays)
+    inherited = _load(np.r_[cause.past, np.zeros(days)], stays)
     past, left = inherited[:-days], inherited[-days:] + 0.1
-    expected = ensemble * (left + _load(cases, stays)) / (left + _load(ensemble_cases, stays))
-    size = np.minimum(_ratio_error(observed, past, days), LARGEST_ERROR)
-    values: Floats = expected * np.exp(rng.permutation(ndtri(LEVELS))[:, None] * size)
+    expected = ensemble * (left + _load(cause.paths, stays)) / (left + _load(cause.ensemble, stays))
+    ratio = np.full(len(past), np.nan) if observed is None else np.log1p(observed) - np.log(past + 0.1)
+    size = np.minimum(_ratio_error(ratio[-DRIFT_DAYS:], days), LARGEST_ERROR)
+    values: Floats = expected * np.exp(rng.permutation(NORMAL_QUANTILES)[:, None] * size)
     return values
 
 
@@ -51,15 +60,14 @@ def _load(cases: Floats, stays: tuple[float, float]) -> Floats:
     return np.maximum(load, 0)
 
 
-def _ratio_error(observed: Floats, load: Floats, days: int) -> Floats:
-    """(day,): the standard deviation of the change in ln(observed / load) since its last known day."""
-    ratio = (np.log1p(observed) - np.log1p(load))[-DRIFT_DAYS:]
+def _ratio_error(ratio: Floats, days: int) -> Floats:
+    """(day,): the standard deviation of the change in the log `ratio` since its last known day."""
     changes = ratio[WEEK:] - ratio[:-WEEK]
     changes = changes[~np.isnan(changes)].clip(-0.5, 0.5)
     variance = (np.sum(changes**2) / WEEK + DEFAULT_WEEKS * DEFAULT_DRIFT**2) / (
         len(changes) / WEEK + DEFAULT_WEEKS
     )
-    unseen = days_unreported(observed[None])[0]
+    unseen = days_unreported(ratio[None])[0]
     drift = np.sqrt(variance) * ((np.arange(1, days + 1) + min(unseen, OLDEST_BEDS)) / WEEK) ** DRIFT_GROWTH
     error: Floats = np.hypot(drift, UNOBSERVED_ERROR * (unseen > OLDEST_BEDS))
     return error

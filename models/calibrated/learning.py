@@ -11,7 +11,7 @@ from models.calibrated.centre import fit_centre
 from models.calibrated.counts import Counts
 from models.calibrated.signals import Signals
 from models.calibrated.spread import SMALLEST_SCALE, default_scale, fit_scale, fit_shape
-from models.calibrated.terms import BLOCKS, Shared, design, prior_weights
+from models.calibrated.terms import Shared, design, prior_weights
 from models.series.windows import WEEK, total
 
 # Past days teach if they fall on the weekday of the last day or of the one before, or end a longer report.
@@ -20,8 +20,6 @@ FEWEST_CASES = 10.0  # in the week, for a day to teach
 MOST_ROWS = 12_000
 # (Days of memory, the weight that old days keep.) Error sizes change faster than the epidemic's habits.
 CENTRE_MEMORY, SPREAD_MEMORY = (180.0, 0.5), (45.0, 0.1)
-# Errors on the days that were fitted understate those to come, the more so the fewer weeks there were.
-OPTIMISM = 2.0
 
 
 @dataclass(frozen=True)
@@ -30,12 +28,16 @@ class Rule:
 
     centre: Floats  # (column of the design, block)
     scale: Floats  # (risk, block)
-    shape: Floats  # (level, block): quantiles of error / scale
+    shape: Floats  # (quantile, block): of error / scale
     outcomes: float  # about how many region-weeks taught the fourth block
 
-    def changes(self, columns: Floats, risk: Floats) -> Floats:
-        """(level, block): the quantiles of the change for one region. Summed in order, without BLAS."""
-        return total(self.centre.T * columns) + self.shape * (total(self.scale.T * risk) + SMALLEST_SCALE)
+    def median_change(self, columns: Floats) -> Floats:
+        """(region, block). Summed in order, since BLAS would round differently from batch to batch."""
+        return total(columns[:, None] * self.centre.T)
+
+    def errors(self, risk: Floats) -> Floats:
+        """(region, quantile, block)."""
+        return self.shape * (total(risk[:, None] * self.scale.T) + SMALLEST_SCALE)[:, None]
 
 
 def risks(signals: Signals, region: Ints, day: Ints) -> Floats:
@@ -58,10 +60,9 @@ def learn(target: str, counts: Mapping[str, Counts], signals: Mapping[str, Signa
         centre = fit_centre(x, y, prior, say[known] * _recency(age, *CENTRE_MEMORY), z @ default, week, ahead)
         errors, weight = y - x @ centre, say[known] * _recency(age, *SPREAD_MEMORY)
         scale = fit_scale(z, errors, weight, default, ahead)
-        allowance = 1 + OPTIMISM * ahead / (len(np.unique(week)) + OPTIMISM * BLOCKS)
         centres.append(centre)
         scales.append(scale)
-        shapes.append(allowance * fit_shape(errors / (z @ scale + SMALLEST_SCALE), weight))
+        shapes.append(fit_shape(errors / (z @ scale + SMALLEST_SCALE), weight))
         outcomes.append(len(y) / WEEKDAYS)
     return Rule(np.transpose(centres), np.transpose(scales), np.transpose(shapes), outcomes[3])
 

@@ -2,24 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from models.arrays import Floats
 from models.calibrated.along import or_zero
 from models.calibrated.counts import Counts, recent_counts
-from models.calibrated.days import CYCLE_WEEKS, block_levels, daily_counts
-from models.calibrated.hospital import follow_cases
+from models.calibrated.days import Future, count_paths
+from models.calibrated.hospital import Cause, follow
 from models.calibrated.learning import Rule, learn, risks
-from models.calibrated.signals import LONGEST_CARRY, Signals, case_signals, death_signals, starting_growth
+from models.calibrated.signals import (
+    LONGEST_CARRY,
+    STRONGEST,
+    Signals,
+    case_signals,
+    death_signals,
+    starting_growth,
+)
 from models.calibrated.spread import PATHS
-from models.calibrated.terms import TERMS, Shared, design, shared_signals
+from models.calibrated.terms import BLOCKS, TERMS, Shared, design, shared_signals
 from models.compartments.disease import Disease
 from models.estimation.estimates import Estimates
 from models.estimation.growth import carried_growth
 from models.forecasting.aftermath import smooth_cases
-from models.forecasting.outlook import Paths
+from models.forecasting.outlook import WEEKS, Paths
 from models.forecasting.settings import ForecastSettings
 from models.forecasting.summary import ceiling
 from models.series.cleaned import Cleaned
@@ -29,7 +35,7 @@ LEARNING_DAYS = 130 * WEEK
 SIGNAL_DAYS = 30 * WEEK  # older days have faded from every signal
 # With fewer region-weeks of past errors, the default outweighs them.
 ENOUGH_OUTCOMES = 50
-SATURDAY = 5
+ENSEMBLE_SHARE = {"cases": 0.1, "deaths": 0.2}
 
 
 @dataclass(frozen=True)
@@ -62,32 +68,25 @@ def calibrated_paths(
     middle = Paths(*(np.median(paths, axis=1) for paths in (members.cases, members.deaths, members.beds)))
     counts = recent_counts(cleaned, SIGNAL_DAYS)
     signals = _signals(counts, cleaned.population, _ensemble_growth(counts["cases"], middle.cases))
-    changes = {target: _changes(target, counts[target], signals, calibration) for target in TERMS}
-    past_cases = or_zero(
-        smooth_cases(cleaned.cases, estimates.level, carried_growth(disease, estimates.growth_rate))
-    )
-    past_deaths, past_beds = (last_days(past, past_cases.shape[1]) for past in (cleaned.deaths, cleaned.beds))
-    most = ceiling(cleaned).ravel()
+    case_levels = _levels("cases", counts["cases"], signals, calibration, middle.cases)
+    death_levels = _levels("deaths", counts["deaths"], signals, calibration, middle.deaths)
+    growth = carried_growth(disease, estimates.growth_rate)
+    past_cases = or_zero(smooth_cases(cleaned.cases, estimates.level, growth))
+    past_beds = last_days(cleaned.beds, past_cases.shape[1])
+    deaths_known = days_unreported(counts["deaths"].level) <= LONGEST_CARRY
+    forecast, most = ~np.isnan(middle.cases[:, 0]), ceiling(cleaned).ravel()
     cases, deaths, beds = np.full((3, regions, PATHS, days), np.nan)
-    forecast = ~np.isnan(middle.cases[:, 0])
     for row in np.flatnonzero(forecast).tolist():
         rng = np.random.default_rng(seeds[row])
-        cases[row] = _count_paths(
-            counts["cases"], row, changes["cases"][row], cleaned.origin, days, most[row], rng
-        )
-        led = (middle.cases[row], cases[row], past_cases[row])
-        beds[row] = follow_cases(
-            middle.beds[row], *led, past_beds[row], (disease.t_admit, disease.t_stay), rng
-        )
-        if np.isnan(counts["deaths"].level[row, -LONGEST_CARRY:]).all():
-            stays = (disease.t_admit, disease.t_death)
-            deaths[row] = rng.poisson(
-                np.minimum(follow_cases(middle.deaths[row], *led, past_deaths[row], stays, rng), most[row])
-            )
+        future = Future(cleaned.origin, days, most[row], rng)
+        cases[row] = count_paths(counts["cases"], row, case_levels[row], future)
+        cause = Cause(past_cases[row], middle.cases[row], cases[row])
+        beds[row] = follow(cause, middle.beds[row], past_beds[row], (disease.t_admit, disease.t_stay), rng)
+        if deaths_known[row]:
+            deaths[row] = count_paths(counts["deaths"], row, death_levels[row], future)
         else:
-            deaths[row] = _count_paths(
-                counts["deaths"], row, changes["deaths"][row], cleaned.origin, days, most[row], rng
-            )
+            expected = follow(cause, middle.deaths[row], None, (disease.t_admit, disease.t_death), rng)
+            deaths[row] = rng.poisson(np.minimum(expected, most[row]))
     label = "learned" if calibration.rules["cases"].outcomes >= ENOUGH_OUTCOMES else "default"
     return Paths(cases, deaths, beds), tuple(label if made else "none" for made in forecast)
 
@@ -102,37 +101,18 @@ def _signals(counts: Mapping[str, Counts], population: Floats, growth: Floats) -
 def _ensemble_growth(cases: Counts, middle: Floats) -> Floats:
     """(region, day): on each region's last known day, the growth of its middle member over the first week."""
     growth = starting_growth(cases)
-    last = -1 - np.minimum(days_unreported(cases.daily), SIGNAL_DAYS - 1)
-    growth[np.arange(len(growth)), last] = np.log((middle[:, WEEK] + 1e-9) / (middle[:, 0] + 1e-9))
+    growth[np.arange(len(growth)), cases.last_day] = np.log((middle[:, WEEK] + 1e-9) / (middle[:, 0] + 1e-9))
     return growth
 
 
-def _changes(
-    target: str, counts: Counts, signals: Mapping[str, Signals], calibration: Calibration
-) -> list[Floats]:
-    """For each region, the (quantile, block) changes from its last known week."""
-    region = np.arange(len(counts.daily))
-    day = -1 - np.minimum(days_unreported(counts.daily), SIGNAL_DAYS - 1)
-    rows = design(target, signals, calibration.shared, region, day), risks(signals[target], region, day)
-    return [calibration.rules[target].changes(*row) for row in zip(*rows, strict=True)]
-
-
-def _count_paths(
-    counts: Counts, row: int, changes: Floats, origin: date, days: int, most: float, rng: np.random.Generator
+def _levels(
+    target: str, counts: Counts, signals: Mapping[str, Signals], calibration: Calibration, middle: Floats
 ) -> Floats:
-    """(path, day) from the origin on.
-
-    Where a week's last report comes before Saturday, the paths are delayed by as many days, so that a
-    calendar week holds what will be reported in it.
-    """
-    unreported = int(days_unreported(counts.daily[row : row + 1])[0])
-    known = SIGNAL_DAYS - unreported
-    past = counts.daily[row, known - CYCLE_WEEKS * WEEK : known]
-    levels = block_levels(counts.level[row, known - 1], changes, -(-(unreported + days) // WEEK), most)
-    paths = np.hstack([np.tile(past[-WEEK:], (PATHS, 1)), daily_counts(levels, past, rng)])
-    saturday = known - 1 - (origin.weekday() - 1 - unreported - SATURDAY) % WEEK
-    delay = int(counts.silent[row, saturday - WEEK + 1 : saturday + 1][::-1].argmin())
-    first = (
-        WEEK + unreported - (delay if delay > 1 or counts.silent[row, known - WEEK : known].sum() > 3 else 0)
-    )
-    return paths[:, first : first + days]
+    """(region, quantile, block): the rule's levels, moved part of the way to the middle member's."""
+    rule, region, day = calibration.rules[target], np.arange(len(middle)), counts.last_day
+    columns = design(target, signals, calibration.shared, region, day)
+    median = counts.level[region, day][:, None] + rule.median_change(columns)
+    midweek = day[:, None] + 1 + WEEK * np.arange(BLOCKS) + WEEK // 2
+    ensemble = np.log1p(WEEK * middle[region[:, None], midweek.clip(0, WEEKS * WEEK - 1)])
+    median += ENSEMBLE_SHARE[target] * np.clip(ensemble - median, -STRONGEST, STRONGEST)
+    return median[:, None] + rule.errors(risks(signals[target], region, day))

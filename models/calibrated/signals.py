@@ -17,12 +17,14 @@ STRONGEST = 1.0
 LONGEST_CARRY = 3 * WEEK
 # With this much day-to-day jitter, or week-to-week wobble, half of a region's own trend is taken for noise.
 HALF_JITTER, HALF_WOBBLE = 0.06, 0.35
+# So it is after a bend this sharp in a series that is not reported every day.
+HALF_BEND = 0.4
 # A region has half its say among the others at this many counts a week.
 HALF_SAY = 50.0
 # The weekly share of the population at which an epidemic is taken to be half saturated.
 HALF_SATURATION = 0.01
 # Deaths follow the cases of this many days earlier.
-DEATH_LAGS = (7, 14, 21)
+DEATH_LAGS = (7, 14, 21, 28)
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ def case_signals(cases: Counts, population: Floats, ensemble_growth: Floats) -> 
         odd_days=_odd_days(cases),
         saturation=saturation,
         saturated_growth=saturation * growth,
+        incidence=(cases.level - np.log(population[:, None])) / 3,
     )
 
 
@@ -62,6 +65,7 @@ def death_signals(deaths: Counts, cases: Counts) -> Signals:
         shortfall=_bounded(np.log1p(quick * exposed) - deaths.level, 2),
         long_shortfall=_bounded(np.log1p(slow * exposed) - deaths.level, 2),
         ratio_drift=_bounded(np.log(quick / earlier(quick, 2 * WEEK))),
+        fatality=np.log(quick) / 2,
         dip=_bounded(np.log1p(fading_mean(deaths.week, 2 * WEEK)) - deaths.level, 2),
     )
 
@@ -80,8 +84,15 @@ def _signals(counts: Counts, **trend: Floats) -> Signals:
     jitter = _usual_size(kink, 2 * WEEK, default=0.05, most=0.5)
     wobble = _usual_size(bend - earlier(bend, WEEK), 4 * WEEK, default=0.3, most=1.5)
     silence = or_zero(window_sum(counts.silent.astype(float), 2 * WEEK)) / (2 * WEEK - 2)
-    odds = np.maximum(1 - silence, 0) * (jitter / HALF_JITTER) ** 2 + (wobble / HALF_WOBBLE) ** 2
+    odds = (
+        np.maximum(1 - silence, 0) * (jitter / HALF_JITTER) ** 2
+        + (wobble / HALF_WOBBLE) ** 2
+        + np.minimum(2 * silence, 1) * (or_zero(bend) / HALF_BEND) ** 2
+    )
+    reported = np.log1p(np.maximum(window_sum(or_zero(counts.reported), WEEK), 0))
+    left_out = _bounded(np.where(counts.silent, np.nan, reported - level))
     trend |= {
+        "left_out": left_out,
         "last_growth": _bounded(earlier(growth, WEEK)),
         "old_growth": _bounded((earlier(level, 2 * WEEK) - earlier(level, 5 * WEEK)) / 3),
         "height": _bounded((level - fading_mean(level, 8 * WEEK)) / 3),
@@ -94,13 +105,9 @@ def _signals(counts: Counts, **trend: Floats) -> Signals:
         "speed": or_zero(np.abs(_bounded(growth))),
         "bend": or_zero(np.abs(_bounded(bend))),
         "silence": silence / 3,
-        "lumps": _usual_size(np.log1p(_reported_week(counts)) - level, 4 * WEEK, default=0, most=1.0),
+        "lumps": _usual_size(left_out, 4 * WEEK, default=0, most=1.0),
     }
     return Signals(trend, risk, odds / (1 + odds), counts.week / (counts.week + HALF_SAY))
-
-
-def _reported_week(counts: Counts) -> Floats:
-    return np.where(counts.silent, np.nan, np.maximum(window_sum(or_zero(counts.reported), WEEK), 0))
 
 
 def _bounded(change: Floats, times: float = 1.0) -> Floats:

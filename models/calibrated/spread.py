@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from models.arrays import Floats
 
 PATHS = 256
 # Each path takes one of these quantiles of the error, so the tails are the same in every run.
 LEVELS = (np.arange(PATHS) + 0.5) / PATHS
+NORMAL_QUANTILES: Floats = ndtri(LEVELS)
 DEFAULT_SHAPE: Floats = stdtrit(4, LEVELS)
 SMALLEST_SCALE = 0.01
 # The defaults weigh as much as about this many past errors.

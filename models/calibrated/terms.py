@@ -24,6 +24,9 @@ STEADILY = np.arange(1.0, BLOCKS + 1)
 FADING = np.cumsum(PERSISTENCE**STEADILY)
 DELAYED = FADING / PERSISTENCE - 0.6  # the effect of cases on deaths
 
+# These signals have no natural zero, so only their differences between regions count.
+RELATIVE = ("incidence", "fatality")
+
 Shared = Mapping[str, Floats]  # by series and signal: (day,)
 
 
@@ -39,13 +42,14 @@ class Term:
 
 TERMS = {
     "cases": (
-        Term("cases", "growth", FADING, shared=1.0, own=0.9, noisy=-0.8),
+        Term("cases", "growth", FADING, shared=1.2, own=0.9, noisy=-0.8),
         Term("cases", "turn", FADING, shared=0.8, own=0.8, noisy=-0.8),
         Term("cases", "odd_days", FADING, shared=0.3, own=0.3),
-        Term("cases", "steepness", FADING, own=-0.2),
+        Term("cases", "steepness", FADING, shared=-0.5, own=-0.2),
         Term("cases", "last_growth", FADING),
         Term("cases", "old_growth", FADING),
         Term("cases", "height", STEADILY),
+        Term("cases", "incidence", STEADILY, own=-0.05),
         Term("cases", "saturation", STEADILY, shared=-0.1, own=-0.1),
         Term("cases", "saturated_growth", FADING, shared=-0.5, own=-0.5),
     ),
@@ -53,8 +57,10 @@ TERMS = {
         Term("deaths", "shortfall", AT_ONCE, shared=0.3, own=0.6, noisy=0.3),
         Term("deaths", "long_shortfall", AT_ONCE),
         Term("deaths", "dip", AT_ONCE),
-        Term("deaths", "ratio_drift", FADING, shared=0.2),
-        Term("deaths", "growth", FADING, shared=0.2),
+        Term("deaths", "left_out", AT_ONCE, own=0.3),
+        Term("deaths", "fatality", FADING, own=-0.1),
+        Term("deaths", "ratio_drift", FADING, shared=0.3),
+        Term("deaths", "growth", FADING, shared=0.3),
         Term("deaths", "last_growth", FADING),
         Term("deaths", "old_growth", FADING),
         Term("deaths", "height", STEADILY),
@@ -75,14 +81,16 @@ def prior_weights(target: str) -> Floats:
 
 
 def shared_signals(signals: Mapping[str, Signals]) -> Shared:
-    """The weighted mean of each trend over the regions and one more whose trends are all zero."""
+    """The weighted mean of each trend over the regions, shrunk as if by one more region at zero."""
     shared = {}
     for series, own in signals.items():
         say = carried(own.say, LONGEST_CARRY)
         for name, trend in own.trend.items():
             weighted = say * carried(trend, LONGEST_CARRY)
             voices = or_zero(say + 0 * weighted).sum(axis=0)
-            shared[f"{series} {name}"] = or_zero(weighted).sum(axis=0) / (voices + 1)
+            shared[f"{series} {name}"] = or_zero(weighted).sum(axis=0) / (
+                voices + (1e-9 if name in RELATIVE else 1)
+            )
     return shared
 
 
@@ -93,5 +101,7 @@ def design(target: str, signals: Mapping[str, Signals], shared: Shared, region: 
         own = signals[term.series]
         common = shared[f"{term.series} {term.signal}"][day]
         departure = or_zero(carried(own.trend[term.signal], LONGEST_CARRY)[region, day] - common)
+        if term.signal in RELATIVE:
+            common, departure = np.zeros(len(day)), np.where(common == 0, 0, departure.clip(-1, 1))
         columns += [common, departure, departure * own.noise[region, day]]
     return np.stack(columns, axis=1)
