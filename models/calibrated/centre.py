@@ -6,8 +6,8 @@ from models.arrays import Floats, Ints
 
 # The prior weighs as much as this many precise observations of a unit signal; more for the shared terms,
 # which a whole wave in every region teaches only once.
-PRIOR_STRENGTH = 80.0
-SHARED_STRENGTH = 20.0
+PRIOR_STRENGTH = 50.0
+SHARED_STRENGTH = 30.0
 # The standard deviation of the surprise that all regions have in the same week, one block ahead.
 COMMON_SURPRISE = 0.2
 # Errors grow about as this power of the blocks ahead.

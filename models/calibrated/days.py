@@ -1,4 +1,4 @@
-"""From the quantiles of coming seven-day blocks to paths of whole daily counts."""
+"""From the quantiles of coming seven-day blocks to paths of daily counts."""
 
 import math
 from dataclasses import dataclass
@@ -77,13 +77,17 @@ def _daily_counts(levels: Floats, past: Floats, rng: np.random.Generator) -> Flo
     `past` is the CYCLE_WEEKS weeks before the first block.
     """
     cycle, excess = _weekday_cycle(past.reshape(-1, WEEK))
-    steps = np.diff(levels, axis=1)
+    steps = np.diff(levels, axis=1).clip(-STEEPEST_CLIMB, STEEPEST_CLIMB)
     following = np.column_stack([steps[:, 1:], steps[:, -1]])
     from_middle = np.arange(WEEK) / WEEK - 3 / WEEK
     trend = np.where(from_middle < 0, steps[..., None], following[..., None]) * from_middle
     weights = cycle * np.exp(trend + np.sqrt(np.log1p(excess)) * rng.standard_normal(trend.shape))
-    totals = np.rint(np.expm1(levels[:, 1:])).astype(np.int64)
-    return rng.multinomial(totals, weights / total(weights)[..., None]).reshape(PATHS, -1).astype(float)
+    totals = np.expm1(levels[:, 1:])
+    whole = np.rint(totals).astype(np.int64)
+    dealt = rng.multinomial(whole, weights / total(weights)[..., None])
+    # Totals stay unrounded: intervals with whole ends would hold small counts more often than they claim.
+    counts: Floats = dealt * (totals / np.maximum(whole, 1))[..., None]
+    return counts.reshape(PATHS, -1)
 
 
 @lru_cache(maxsize=32)
@@ -103,7 +107,8 @@ def _weekday_cycle(weeks: Floats) -> tuple[Floats, float]:
     flat = (sums / total(trend))[:, None] * trend
     # Weeks count alike unless they are small, and thin evidence leaves the cycle flat.
     weight = 1 / (sums[:, None] + 100)
-    cycle = (total((weeks * weight).T) + 0.03) / (total((flat * weight).T) + 0.03)
+    prior = 0.005 + 4 * weight[-1]
+    cycle = (total((weeks * weight).T) + prior) / (total((flat * weight).T) + prior)
     expected = flat * cycle
     excess = ((weeks - expected) ** 2 - expected) * weight**2
     evidence = total((expected**2 * weight**2).ravel()) * (len(weeks) - 1) / len(weeks)

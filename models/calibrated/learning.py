@@ -11,7 +11,7 @@ from models.calibrated.centre import fit_centre
 from models.calibrated.counts import Counts
 from models.calibrated.signals import Signals
 from models.calibrated.spread import SMALLEST_SCALE, default_scale, fit_scale, fit_shape
-from models.calibrated.terms import Shared, design, prior_weights
+from models.calibrated.terms import BLOCKS, Shared, design, prior_weights
 from models.series.windows import WEEK, total
 
 # Past days teach if they fall on the weekday of the last day or of the one before, or end a longer report.
@@ -60,9 +60,11 @@ def learn(target: str, counts: Mapping[str, Counts], signals: Mapping[str, Signa
         centre = fit_centre(x, y, prior, say[known] * _recency(age, *CENTRE_MEMORY), z @ default, week, ahead)
         errors, weight = y - x @ centre, say[known] * _recency(age, *SPREAD_MEMORY)
         scale = fit_scale(z, errors, weight, default, ahead)
+        # Errors on the days that were fitted understate those to come, the more so the shorter the past.
+        allowance = 1 + ahead / (len(np.unique(week)) + BLOCKS)
         centres.append(centre)
         scales.append(scale)
-        shapes.append(fit_shape(errors / (z @ scale + SMALLEST_SCALE), weight))
+        shapes.append(allowance * fit_shape(errors / (z @ scale + SMALLEST_SCALE), weight))
         outcomes.append(len(y) / WEEKDAYS)
     return Rule(np.transpose(centres), np.transpose(scales), np.transpose(shapes), outcomes[3])
 

@@ -35,6 +35,7 @@ LEARNING_DAYS = 130 * WEEK
 SIGNAL_DAYS = 30 * WEEK  # older days have faded from every signal
 # With fewer region-weeks of past errors, the default outweighs them.
 ENOUGH_OUTCOMES = 50
+# The middle member's weight in the median, beside what its growth has in the regression.
 ENSEMBLE_SHARE = {"cases": 0.1, "deaths": 0.2}
 
 
@@ -115,4 +116,6 @@ def _levels(
     midweek = day[:, None] + 1 + WEEK * np.arange(BLOCKS) + WEEK // 2
     ensemble = np.log1p(WEEK * middle[region[:, None], midweek.clip(0, WEEKS * WEEK - 1)])
     median += ENSEMBLE_SHARE[target] * np.clip(ensemble - median, -STRONGEST, STRONGEST)
-    return median[:, None] + rule.errors(risks(signals[target], region, day))
+    # Past errors are the regression's alone, and a blend of two forecasts errs a little less than either.
+    narrowing = 1 - ENSEMBLE_SHARE[target] / 3
+    return median[:, None] + narrowing * rule.errors(risks(signals[target], region, day))

@@ -46,7 +46,6 @@ def case_signals(cases: Counts, population: Floats, ensemble_growth: Floats) -> 
         growth=growth,
         steepness=growth * np.abs(growth),
         turn=(_turn(cases, 2) + _turn(cases, 3) + _turn(cases, 4)) / 2,
-        odd_days=_odd_days(cases),
         saturation=saturation,
         saturated_growth=saturation * growth,
         incidence=(cases.level - np.log(population[:, None])) / 3,
@@ -66,7 +65,6 @@ def death_signals(deaths: Counts, cases: Counts) -> Signals:
         long_shortfall=_bounded(np.log1p(slow * exposed) - deaths.level, 2),
         ratio_drift=_bounded(np.log(quick / earlier(quick, 2 * WEEK))),
         fatality=np.log(quick) / 2,
-        dip=_bounded(np.log1p(fading_mean(deaths.week, 2 * WEEK)) - deaths.level, 2),
     )
 
 
@@ -95,7 +93,6 @@ def _signals(counts: Counts, **trend: Floats) -> Signals:
         "left_out": left_out,
         "last_growth": _bounded(earlier(growth, WEEK)),
         "old_growth": _bounded((earlier(level, 2 * WEEK) - earlier(level, 5 * WEEK)) / 3),
-        "height": _bounded((level - fading_mean(level, 8 * WEEK)) / 3),
     }
     risk = {
         "base": np.ones(level.shape),
@@ -129,14 +126,6 @@ def _turn(counts: Counts, days: int) -> Floats:
     share = np.minimum(even * (now + then + 1) / (counts.week + earlier(counts.week, WEEK) + even), 1)
     cut = earlier(np.where(counts.silent, np.nan, 0.0), days)
     return share * _bounded(np.log((now + 3) / (then + 3)) - counts.growth, 0.5) + cut + earlier(cut, WEEK)
-
-
-def _odd_days(counts: Counts) -> Floats:
-    """The growth of the week's three middling days less that of its total, which a holiday distorts."""
-    by_day = np.log((counts.daily + 1) / (earlier(counts.daily, WEEK) + 1))
-    ordered = np.sort(np.stack([earlier(by_day, back) for back in range(WEEK)], axis=-1))
-    middling = (ordered[..., 2] + ordered[..., 3] + ordered[..., 4]) / 3
-    return _bounded(middling - counts.growth, 0.4) * counts.week / (counts.week + 2 * HALF_SAY)
 
 
 def _fatality(deaths: Floats, exposed: Floats, memory: float) -> Floats:
