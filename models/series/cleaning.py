@@ -12,7 +12,7 @@ from models.series.completeness import Completeness, share_by_day
 from models.series.counts import mend_counts
 from models.series.reported import Reported
 from models.series.status import judge
-from models.series.windows import total
+from models.series.windows import WEEK, days_unreported, total
 
 
 def clean(reported: Reported, completeness: Completeness | None = None) -> Cleaned:
@@ -32,7 +32,8 @@ def clean(reported: Reported, completeness: Completeness | None = None) -> Clean
         "hospital_beds": [mend_beds(beds) for beds in given["hospital_beds"]],
     }
     used = {name: np.reshape([row.used for row in rows], given[name].shape) for name, rows in mended.items()}
-    verdicts = [judge(cases, reported.origin) for cases in mended["cases"]]
+    prints_zeros = days_unreported(given["cases"]) < WEEK
+    verdicts = [judge(cases, reported.origin, prints_zeros[row]) for row, cases in enumerate(mended["cases"])]
     return Cleaned(
         regions=reported.regions,
         origin=reported.origin,

@@ -10,6 +10,7 @@ SERIES = {
     "a feed that stopped long ago": (changed(BUSY, slice(-60, None), times=0), "stale"),
     "a feed with no more rows": (changed(BUSY, slice(-10, None), by=np.nan), "stale"),
     "a week's break": (changed(BUSY, slice(-8, None), times=0), "ok"),
+    "a calendar week skipped": (changed(BUSY, slice(-11, None), times=0), "ok"),
     "a weekly feed two weeks late": (weekly(BUSY, wait=15), "ok"),
     "a stopped weekly feed": (weekly(BUSY, wait=21), "stale"),
     "all zeros": (np.zeros(40), "low_counts"),
