@@ -14,6 +14,7 @@ def main() -> None:
     chosen = parser.parse_args().suites or SUITES
     if unknown := set(chosen) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Work | Seconds | Peak MB | Baseline | Its seconds | Ratio | Note |\n" + "|---" * 7 + "|")
     for suite in chosen:

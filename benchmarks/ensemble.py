@@ -1,10 +1,14 @@
 """SEIR_U for 90 days: all members together, against a loop of `solve_ivp` over members."""
 
 import time
+import tracemalloc
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from models.arrays import Floats
 from models.compartments import reproduction, seir_u
 from models.compartments.disease import Disease
 
@@ -16,16 +20,16 @@ ALLOWED_ERROR = 1e-3
 SAMPLE = 130
 
 
-def measure() -> list[dict]:
+def measure() -> list[dict[str, Any]]:
     return [_compare(regions) for regions in (26, 3000)]
 
 
-def _compare(regions):
+def _compare(regions: int) -> dict[str, Any]:
     state, r0, population = _ensemble(regions)
     seconds, course = _best_time(lambda: seir_u.run(DISEASE, state, r0, population, DAYS))
     sample = np.linspace(0, len(r0) - 1, SAMPLE).astype(int)
 
-    def loop(**tolerances):
+    def loop(**tolerances: float) -> Floats:
         return np.array([_solve(state[row], r0[row], population[row], tolerances) for row in sample])
 
     exact = loop(rtol=1e-10, atol=1e-10)
@@ -41,13 +45,14 @@ def _compare(regions):
     return {
         "work": f"SEIR_U, {DAYS} days, {len(r0):,} members",
         "seconds": seconds,
+        "peak_mb": _peak_mb(lambda: seir_u.run(DISEASE, state, r0, population, DAYS)),
         "baseline": f"solve_ivp loop (RK45, rtol {rtol:g})",
         "baseline_seconds": loop_seconds * len(r0) / SAMPLE,
         "note": f"largest error {error:.1e}; the loop is timed on {SAMPLE} members and scaled",
     }
 
 
-def _ensemble(regions):
+def _ensemble(regions: int) -> tuple[Floats, Floats, Floats]:
     random = np.random.default_rng(0)
     growth = np.repeat(random.uniform(-0.05, 0.1, regions), MEMBERS)
     population = np.repeat(random.uniform(5e5, 4e6, regions), MEMBERS)
@@ -58,7 +63,7 @@ def _ensemble(regions):
     return state, r0, population
 
 
-def _solve(state, r0, population, tolerances):
+def _solve(state: Floats, r0: float, population: float, tolerances: dict[str, float]) -> tuple[Floats, ...]:
     """Daily cases, deaths and beds of one member."""
     arguments = (r0 / DISEASE.t_inf / population, DISEASE, *map(float, seir_u.branch_shares(DISEASE)))
     days = np.arange(DAYS + 1)
@@ -66,7 +71,9 @@ def _solve(state, r0, population, tolerances):
     return np.diff(y[14]), np.diff(y[13]), (y[8] + y[9])[1:]
 
 
-def _equations(_, y, contact, d, w_mild, w_severe, w_fatal):
+def _equations(
+    _: float, y: Floats, contact: float, d: Disease, w_mild: float, w_severe: float, w_fatal: float
+) -> list[float]:
     s, e1, e2, i1, i2, mild, severe, fatal, hosp_severe, hosp_fatal, *_ = y.tolist()
     infected, isolated = contact * s * (i1 + i2), i2 / d.t_iso
     return [
@@ -84,7 +91,7 @@ def _equations(_, y, contact, d, w_mild, w_severe, w_fatal):
     ]
 
 
-def _best_time(work):
+def _best_time(work: Callable[[], Any]) -> tuple[float, Any]:
     times = []
     for _ in range(3):
         began = time.process_time()
@@ -93,6 +100,10 @@ def _best_time(work):
     return min(times), result
 
 
-if __name__ == "__main__":
-    for row in measure():
-        print(f"{row['baseline_seconds'] / row['seconds']:.0f}x", row)
+def _peak_mb(work: Callable[[], object]) -> float:
+    """Of the work's own arrays."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6

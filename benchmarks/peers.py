@@ -26,9 +26,8 @@ def measure() -> Iterator[dict[str, Any]]:
         "SEIR, 90 days, 3,900 members", ours, "epydemix", theirs, "start-up included; epydemix is stochastic"
     )
     with TemporaryDirectory() as name:
-        for regions in (26, 300):
-            file = districts_file(Path(name), regions)
-            ours = timed(*PROGNOZ, "run", file, "--direct", "--home", Path(name, str(regions)))
-            theirs = timed(PYTHON, *JOBS, "statsforecast", file)
-            note = "it only forecasts cases and deaths, and writes nothing"
-            yield row(f"`run --direct`, {regions} regions", ours, "statsforecast AutoETS", theirs, note)
+        file = districts_file(Path(name), 26)
+        ours = timed(*PROGNOZ, "run", file, "--direct", "--home", Path(name, "home"))
+        theirs = timed(PYTHON, *JOBS, "statsforecast", file)
+    note = "it only forecasts cases and deaths, and writes nothing"
+    yield row("`run --direct`, 26 regions", ours, "statsforecast AutoETS", theirs, note)

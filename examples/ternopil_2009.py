@@ -3,20 +3,22 @@
 python examples/ternopil_2009.py
 """
 
+from collections.abc import Iterator
+
 from flows.cli.terminal import print_table
 from models.compartments.catalogue import CATALOGUE
 
 OBLAST, CITY = 0.002834, 0.006085  # the shares that were ill on 26 October 2009
 
 
-def figure(model, label, days=30, **given):
+def figure(model: str, label: str, days: int = 30, **given: float) -> float:
     entry = CATALOGUE[model]
     values = entry.complete(given)
     figures = entry.figures(values, entry.run([values], days))
     return next(found.value for found in figures if found.label.startswith(label))
 
 
-def rows():
+def rows() -> Iterator[tuple[str, ...]]:
     yield "si: days of the outbreak phase", "11.78", f"{figure('si', 'Outbreak phase lasts', beta=0.5):.2f}"
     for place, i0, outbreak, saturation in (
         ("oblast", OBLAST, "5 to 6", "17.62"),

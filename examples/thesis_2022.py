@@ -3,6 +3,7 @@
 python examples/thesis_2022.py
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from flows.cli.terminal import print_table
@@ -26,7 +27,7 @@ RUNS = (
 )
 
 
-def seird_rows():
+def seird_rows() -> Iterator[tuple[str, ...]]:
     seird = CATALOGUE["seird"]
     for name, population, beta, mu, published, day in RUNS:
         values = seird.complete({"N": population, "beta": beta, "mu": mu})
@@ -35,7 +36,7 @@ def seird_rows():
         yield name, f"{population:,}", published, str(day), f"{curves.deaths[0, -1]:,.0f}", f"{final:,.0f}"
 
 
-def strategy_rows(name):
+def strategy_rows(name: str) -> Iterator[tuple[str, ...]]:
     file = read_scenario_file(Path(__file__).with_name(name))
     setting = stated_setting(file, file.initial, ForecastSettings())
     for result in compare(file, setting)[1:]:

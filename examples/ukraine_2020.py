@@ -6,6 +6,7 @@ It runs the paper's path of R_eff twice: from the steady growth that the paper a
 that Prognoz fits to the same file.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -17,10 +18,13 @@ from flows.cli.terminal import print_table
 from models.compartments.reproduction import growing_state
 from models.compartments.seir_u import INDEX
 from models.forecasting.settings import ForecastSettings
+from models.scenarios.outset import Outset
+from models.series.reported import Reported
 from tasks.data.inputs import file_region
 from tasks.whatif.comparison import compare
 from tasks.whatif.files import read_scenario_file
-from tasks.whatif.setting import region_setting
+from tasks.whatif.schema import ScenarioFile
+from tasks.whatif.setting import Setting, region_setting
 from warehouse.sources.reading import ReadOptions
 
 APRIL, MAY = date(2020, 4, 20), date(2020, 5, 31)
@@ -35,7 +39,7 @@ PUBLISHED = {
 }
 
 
-def steady_outset(fitted, reported):
+def steady_outset(fitted: Outset, reported: Reported) -> Outset:
     """The eigenvector for the paper's R_eff, scaled to the cases and the deaths of the file's last week."""
     growth = np.array((R_EFF_UNTIL_THEN - 1) / fitted.disease.t_inf)
     last_week = (1 - np.exp(-7 * growth)) / growth  # of a flow that has now reached 1 a day
@@ -50,7 +54,7 @@ def steady_outset(fitted, reported):
     return replace(fitted, disease=disease, state=state, r_eff=R_EFF_UNTIL_THEN)
 
 
-def figures(file, setting):
+def figures(file: ScenarioFile, setting: Setting) -> Iterator[str]:
     forecast = compare(file, setting)[1].projection
     for members in (forecast.cases, forecast.deaths):
         april, may = (
@@ -62,7 +66,7 @@ def figures(file, setting):
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-def main(data):
+def main(data: Path) -> None:
     file = read_scenario_file(Path(__file__).with_name("ukraine-2020.toml"))
     region = file_region(data, file.region, ReadOptions(), {})
     fitted = region_setting(file, region.cleaned, ForecastSettings(), region.name)
