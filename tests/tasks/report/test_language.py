@@ -9,12 +9,12 @@ from tasks.report.language import FIELD, languages
 from tests.support import ROOT
 
 ENGLISH, UKRAINIAN = languages()
-# Where the pipeline words its reasons and warnings. The page has its own words for tasks/freshness.py.
+# Where the pipeline words its reasons and warnings. The page has its own words for tasks/run/freshness.py.
 WORDED_IN = {
     "models/series/status.py": "judge",
     "models/forecasting/caveats.py": "caveats",
     "models/forecasting/engine.py": "forecast_regions",
-    "tasks/publish.py": "_write_scenarios",
+    "tasks/run/folder.py": "_write_scenarios",
 }
 
 
