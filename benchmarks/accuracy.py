@@ -6,11 +6,12 @@ outside scorer in ../shared/tools.
 
 import runpy
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -19,9 +20,9 @@ import pyarrow as pa
 
 from flows.orders import backtest_request
 from flows.settings import load_settings
-from models.calibrated import days, learning, model, terms
+from models.calibrated import learning, model, terms
 from tasks.evaluation.backtest import OriginJob, forecast_origin, run_backtest
-from tasks.runner import Runner
+from tasks.runner import Job, Result, Runner
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 EUROPE, UKRAINE = SHARED / "data" / "europe", SHARED / "data" / "ukraine"
@@ -32,8 +33,8 @@ compare = runpy.run_path(str(SHARED / "tools" / "score.py"))["compare"]
 class Recorder(Runner):
     """Keeps a backtest's jobs, so that variants need not read the file again."""
 
-    def map(self, function, jobs):
-        self.jobs = list(jobs)
+    def map(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+        self.jobs: list[Any] = list(jobs)
         return super().map(function, self.jobs)
 
 
@@ -68,7 +69,6 @@ def variants(forecasts: pd.DataFrame, jobs: list[OriginJob]) -> Iterator[tuple[s
     yield "calibrated", forecasts
     yield "tuning regions", forecasts[~held_out]
     yield "held-out regions", forecasts[held_out]
-    yield "last 21 origins", forecasts[forecasts.origin >= sorted(set(forecasts.origin))[-21]]
     yield "seir-u", replay([replace(job, settings=replace(job.settings, model="seir-u")) for job in jobs])
     yield "nothing learned", replay(jobs, patch.object(learning, "FEWEST_CASES", np.inf))
     yield "each region alone", replay([one for job in jobs for one in alone(job)])
@@ -112,10 +112,8 @@ def main() -> None:
         ):
             for name, forecasts in variants(*backtest(file, origins, scratch)):
                 show(f"{file.parent.name}: {name}", forecasts, file.parent)
-        forecasts, jobs = backtest(write_weekly_europe(scratch), EUROPE_ORIGINS, scratch)
+        forecasts, _ = backtest(write_weekly_europe(scratch), EUROPE_ORIGINS, scratch)
         show("weekly europe: calibrated", forecasts, scratch)
-        undelayed = replay(jobs, patch.object(days, "_reporting_lag", return_value=0))
-        show("weekly europe: no reporting lag", undelayed, scratch)
 
 
 if __name__ == "__main__":

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from datetime import date
 from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
+from models.arrays import Floats, Ints
 from models.calibrated.counts import Counts
 from models.calibrated.spread import NORMAL_QUANTILES, PATHS
 from models.calibrated.terms import BLOCKS, PERSISTENCE
@@ -20,14 +19,12 @@ DEFAULT_EXCESS = 0.05
 STEEPEST_CLIMB = 1.5
 # A week this small may be chance, so the climb is measured from here at the least.
 SMALL_LEVEL = math.log(20)
-SATURDAY = 5
 
 
 @dataclass(frozen=True)
 class Future:
     """The days that one region's paths are to cover."""
 
-    origin: date
     days: int
     most: float  # in any block
     rng: np.random.Generator
@@ -37,24 +34,10 @@ def count_paths(counts: Counts, row: int, quantiles: Floats, future: Future) -> 
     """(path, day) from the origin on, given the (quantile, block) levels after the last known day."""
     unreported = -1 - int(counts.last_day[row])
     known = slice(-CYCLE_WEEKS * WEEK - unreported, -unreported or None)
-    past, silent = counts.daily[row, known], counts.silent[row, known]
     blocks = math.ceil((unreported + future.days) / WEEK)
     levels = _block_levels(counts.level[row, -1 - unreported], quantiles, blocks)
-    coming = _daily_counts(levels.clip(0, np.log1p(future.most)), past, future.rng)
-    paths = np.hstack([np.tile(past[-WEEK:], (PATHS, 1)), coming])
-    first = WEEK + unreported - _reporting_lag(silent, future.origin.weekday() - 1 - unreported)
-    return paths[:, first : first + future.days]
-
-
-def _reporting_lag(silent: Bools, last_weekday: int) -> int:
-    """The days up to Saturday that a sparse reporter leaves for the next week's report.
-
-    Paths are delayed by as many days, so that a calendar week holds what will be reported in it.
-    """
-    if silent[-WEEK:].sum() <= WEEK // 2:
-        return 0
-    back_from_saturday = silent[::-1][(last_weekday - SATURDAY) % WEEK :]
-    return int(back_from_saturday[:WEEK].argmin())
+    coming = _daily_counts(levels.clip(0, np.log1p(future.most)), counts.daily[row, known], future.rng)
+    return coming[:, unreported : unreported + future.days]
 
 
 def _block_levels(level: float, quantiles: Floats, blocks: int) -> Floats:

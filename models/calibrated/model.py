@@ -79,7 +79,7 @@ def calibrated_paths(
     cases, deaths, beds = np.full((3, regions, PATHS, days), np.nan)
     for row in np.flatnonzero(forecast).tolist():
         rng = np.random.default_rng(seeds[row])
-        future = Future(cleaned.origin, days, most[row], rng)
+        future = Future(days, most[row], rng)
         cases[row] = count_paths(counts["cases"], row, case_levels[row], future)
         cause = Cause(past_cases[row], middle.cases[row], cases[row])
         beds[row] = follow(cause, middle.beds[row], past_beds[row], (disease.t_admit, disease.t_stay), rng)

@@ -1,7 +1,7 @@
 """What a region's own past says, on each day, about where its counts are heading and how surely."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,8 @@ HALF_SAY = 50.0
 HALF_SATURATION = 0.01
 # Deaths follow the cases of this many days earlier.
 DEATH_LAGS = (7, 14, 21, 28)
+# Deaths this far below what the cases imply, in level and beyond chance, may be held up and not averted.
+STALL = 0.5
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def death_signals(deaths: Counts, cases: Counts) -> Signals:
     lagged = np.stack([earlier(weeks, lag) for lag in DEATH_LAGS], axis=-1)
     exposed = 1 + total(np.where(np.isnan(lagged), weeks[..., None] / 2, lagged)) / len(DEATH_LAGS)
     quick, slow = (_fatality(deaths.week, exposed, memory) for memory in (2 * WEEK, 6 * WEEK))
-    return _signals(
+    signals = _signals(
         deaths,
         growth=_bounded(deaths.growth),
         shortfall=_bounded(np.log1p(quick * exposed) - deaths.level, 2),
@@ -66,6 +68,9 @@ def death_signals(deaths: Counts, cases: Counts) -> Signals:
         ratio_drift=_bounded(np.log(quick / earlier(quick, 2 * WEEK))),
         fatality=np.log(quick) / 2,
     )
+    due = _fatality(deaths.week, exposed, 20 * WEEK) * exposed
+    stall = np.log1p(due) - deaths.level - 2 / np.sqrt(due + 1) - STALL
+    return replace(signals, risk={**signals.risk, "stall": or_zero(stall.clip(0, 3))})
 
 
 def starting_growth(cases: Counts) -> Floats:

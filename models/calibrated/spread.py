@@ -22,7 +22,7 @@ OUTLIER = 4.0
 
 def default_scale(risks: Iterable[str], ahead: int) -> Floats:
     """The weights of the named risks in the mean absolute error, `ahead` blocks away."""
-    weights = {"base": 0.07 * ahead, "roughness": 0.25 * ahead**0.6, "count_noise": 0.6}
+    weights = {"base": 0.07 * ahead, "roughness": 0.25 * ahead**0.6, "count_noise": 0.6, "stall": 0.4}
     return np.array([weights.get(name, 0.0) for name in risks])
 
 

@@ -130,12 +130,22 @@ def test_a_region_with_no_deaths_expects_none_but_allows_for_some():
     assert (deaths[:, -1] >= 1).all()
 
 
-@pytest.mark.parametrize("wait", [1, 4, 6])
-def test_a_weekly_reporters_week_holds_the_report_that_falls_in_it(wait):
-    cases = curve(0.03, days=DAYS + 7)
-    next_report = cases[DAYS - wait : DAYS - wait + 7].sum()
-    made = forecast(weekly(np.tile(cases[:DAYS], (10, 1)), wait))
-    assert made.weekly["cases"][0, 0, MEDIAN] == pytest.approx(next_report, rel=0.06)
+@pytest.mark.parametrize("shift", range(7))
+def test_a_weekly_reporter_is_forecast_like_a_daily_one_on_any_weekday(shift):
+    cases = np.tile(curve(0.03), (10, 1))
+    origin = MONDAY + timedelta(days=shift)
+    daily, sparse = (forecast(x, origin=origin).next_week["cases"][0] for x in (cases, weekly(cases, 1)))
+    assert sparse[MEDIAN] == pytest.approx(daily[MEDIAN], rel=0.05)
+    assert sparse[HIGH] / sparse[LOW] >= daily[HIGH] / daily[LOW] - 0.01
+
+
+def test_deaths_that_stop_while_cases_go_on_may_come_back():
+    deaths = epidemic(0, 4)
+    deaths[..., -35:] = 0
+    deaths[..., -35::6] = 1
+    stalled = forecast(epidemic(0), deaths).weekly["deaths"][0, 1]
+    assert stalled[MEDIAN] < 5
+    assert stalled[HIGH] > 14
 
 
 def test_a_quarterly_reporter_is_forecast_to_the_end_of_its_wait():
