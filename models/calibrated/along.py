@@ -1,7 +1,6 @@
 """Ways of looking along (region, day) series. Each row is treated on its own, and NaN is an unknown day."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from models.arrays import Floats
 
@@ -24,10 +23,22 @@ def window_sum(series: Floats, days: int) -> Floats:
     return sums
 
 
+def fading_sum(series: Floats, memory: float) -> Floats:
+    """The sum so far along the last axis, weighted by exp(-age / memory). Each pass doubles its reach.
+
+    `scipy.signal.lfilter` gives the same, but importing it takes a fifth of a country's whole run.
+    """
+    sums, reach = series.astype(float), 1
+    while reach < sums.shape[-1]:
+        sums[..., reach:] += np.exp(-reach / memory) * sums[..., :-reach]
+        reach *= 2
+    return sums
+
+
 def fading_mean(series: Floats, memory: float, default: float = 0.0, default_days: float = 1e-9) -> Floats:
     """The mean of the known days so far, weighted by exp(-age / memory), with `default_days` of `default`."""
     known = ~np.isnan(series)
-    sums, days = lfilter([1.0], [1.0, -np.exp(-1 / memory)], [np.where(known, series, 0.0), known])
+    sums, days = fading_sum(np.stack([np.where(known, series, 0.0), known]), memory)
     mean: Floats = (sums + default * default_days) / (days + default_days)
     return mean
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from models.arrays import Floats
+from models.calibrated.along import fading_sum
 from models.calibrated.spread import NORMAL_QUANTILES
 from models.forecasting.start import OLDEST_BEDS
 from models.series.windows import WEEK, days_unreported
@@ -55,9 +55,9 @@ def follow(
 
 def _load(cases: Floats, stays: tuple[float, float]) -> Floats:
     """The cases after two exponential delays, along the last axis."""
-    first, second = np.exp(-1 / np.array(stays))
-    load: Floats = lfilter([(1 - first) * (1 - second)], [1, -first - second, first * second], cases)
-    return np.maximum(load, 0)
+    for stay in stays:
+        cases = -np.expm1(-1 / stay) * fading_sum(cases, stay)
+    return cases
 
 
 def _ratio_error(ratio: Floats, days: int) -> Floats:

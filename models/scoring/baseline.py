@@ -1,14 +1,14 @@
 """The forecast to beat: the same as last week."""
 
 import numpy as np
-from scipy.stats import qmc
 
 from models.arrays import Floats
 from models.forecasting.outlook import QUANTILES, WEEKS
 
 MIN_CHANGES = 4
-# Evenly spread points in the unit cube stand in for random walks, so the baseline needs no seed.
-_WALKS = qmc.Sobol(WEEKS, scramble=False).random_base2(10) + 2.0**-11
+# A Korobov lattice in the unit cube stands in for random walks, so the baseline needs no seed.
+_POINTS, _MULTIPLIER = 1021, 76
+_WALKS = (np.outer(np.arange(_POINTS), _MULTIPLIER ** np.arange(WEEKS)) % _POINTS + 0.5) / _POINTS
 
 
 def flat_baseline(past_weeks: Floats) -> Floats:

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import expon
 
+from models.calibrated.along import fading_sum
 from models.calibrated.centre import fit_centre
 from models.calibrated.counts import recent_counts
 from models.calibrated.signals import case_signals, death_signals, starting_growth
@@ -60,3 +62,9 @@ def test_a_days_signals_use_no_later_day(cut):
         return np.array([x[:, :cut] for s in both for x in (*s.trend.values(), *s.risk.values(), s.noise)])
 
     np.testing.assert_allclose(signals(cut), signals(DAYS), rtol=1e-12)
+
+
+@pytest.mark.parametrize("days", [1, 2, 33, 910])
+def test_a_fading_sum_equals_scipys_filter(days):
+    series = np.random.default_rng(0).random((3, days))
+    np.testing.assert_allclose(fading_sum(series, 14), lfilter([1], [1, -np.exp(-1 / 14)], series))
