@@ -9,7 +9,7 @@ from typing import Any
 from flows.settings import Settings, SourceSection
 from tasks.data.ingest import IngestRequest
 from tasks.run.request import BacktestRequest
-from warehouse.download import DownloadPolicy
+from warehouse.download_policy import DownloadPolicy
 from warehouse.errors import InputError
 from warehouse.sources.reading import ReadOptions
 

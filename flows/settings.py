@@ -14,7 +14,7 @@ from models.errors import ParameterError
 from models.forecasting.settings import ForecastSettings
 from tasks.data.places import suggestion
 from tasks.run.request import RunRequest
-from warehouse.download import DownloadPolicy
+from warehouse.download_policy import DownloadPolicy
 from warehouse.errors import InputError
 from warehouse.locations import is_url
 from warehouse.reading.text import read_text

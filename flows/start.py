@@ -17,7 +17,6 @@ from flows.runners import direct_runner
 from flows.settings import load_settings
 from tasks.data.ingest import IngestRequest, check_location, check_released, is_unreadable
 from tasks.data.sources import only_source, stored_sources
-from warehouse.download import reachable
 from warehouse.errors import OperationError
 from warehouse.home import Home
 from warehouse.locations import is_url, public_name
@@ -82,6 +81,8 @@ def _outcome_of(flow_call: Callable[[], Outcome]) -> Outcome:
 
 
 def _check_network(files: Sequence[IngestRequest]) -> None:
+    from warehouse.download import reachable
+
     locations = [file.location for file in files]
     with ThreadPoolExecutor() as threads:
         if all(map(is_url, locations)) and not any(threads.map(reachable, locations)):

@@ -5,7 +5,6 @@ import json
 import logging
 import socket
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
@@ -14,6 +13,7 @@ from urllib.parse import urlsplit
 import requests
 import tenacity
 
+from warehouse.download_policy import DownloadPolicy
 from warehouse.errors import InputError, OperationError
 from warehouse.files import replace_text, sha256_of
 from warehouse.home import Home
@@ -28,15 +28,6 @@ CONNECT_SECONDS = 5.0
 VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 Progress = Callable[[int, int | None], None]  # bytes so far, and in all if known
-
-
-@dataclass(frozen=True)
-class DownloadPolicy:
-    """Each field is a key of `[download]` in the settings file."""
-
-    timeout_seconds: float = 60.0  # of silence from the server
-    attempts: int = 5
-    backoff_seconds: float = 1.0  # the first pause; each further one is twice as long
 
 
 class _PassingError(Exception):

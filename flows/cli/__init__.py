@@ -1,5 +1,7 @@
 """The `prognoz` command. Command modules import only click at the top, which keeps `--help` quick."""
 
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -55,6 +57,9 @@ def prognoz(home: str | None) -> None:
 def main() -> None:
     # Regions are spread over cores already, and threaded BLAS on small matrices only contends with that.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many lasting objects, and searching them for garbage, then and at exit, is slow.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal with no Cyrillic must not fail a finished run
     prognoz(prog_name="prognoz")

@@ -3,13 +3,14 @@
 import json
 import logging
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
 from tasks.progress import progress
 from warehouse import raw
-from warehouse.download import DownloadPolicy, download
+from warehouse.download_policy import DownloadPolicy
 from warehouse.errors import IncompleteFileError, InputError
 from warehouse.files import fresh_folder, sha256_of
 from warehouse.home import Home
@@ -97,6 +98,8 @@ def is_unreadable(request: IngestRequest) -> bool:
 def _fetch(home: Home, request: IngestRequest, to: Path) -> Path:
     """Local files are copied too, so that the bytes read, hashed and kept are the same bytes."""
     if is_url(request.location):
+        from warehouse.download import download  # requests is slow to import
+
         with progress(f"Downloading {public_name(request.location)}") as update:
             return download(home, request.location, to, request.download, update)
     try:
@@ -111,16 +114,21 @@ def _fetch(home: Home, request: IngestRequest, to: Path) -> Path:
 def _ingest_file(home: Home, path: Path, request: IngestRequest) -> Ingested:
     name = public_name(request.location)
     options = json.dumps(asdict(replace(request.options, today=None)), sort_keys=True, ensure_ascii=False)
-    delivery = Delivery(
-        request.source or "", request.released or date.today(), name, sha256_of(path), options
-    )
-    try:
-        with progress(f"Reading {name}"):
-            content = read_source(path, name, request.options)
-    except IncompleteFileError as error:
-        _hold_unreadable(home, path, replace(delivery, source=request.source or error.source or ""), error)
-        raise
-    delivery = replace(delivery, source=request.source or content.source)
+    released = request.released or date.today()
+
+    with ThreadPoolExecutor(1) as thread:
+        digest = thread.submit(sha256_of, path)
+
+        def delivery_to(source: str | None) -> Delivery:
+            return Delivery(request.source or source or "", released, name, digest.result(), options)
+
+        try:
+            with progress(f"Reading {name}"):
+                content = read_source(path, name, request.options)
+        except IncompleteFileError as error:
+            _hold_unreadable(home, path, delivery_to(error.source), error)
+            raise
+    delivery = delivery_to(content.source)
     raw.keep(home, path, delivery.sha256)
     try:
         with writing(home) as connection:

@@ -30,6 +30,7 @@ from warehouse.published.manifest import (
     first_issued,
     list_runs,
     run_folders,
+    seal,
     write_manifest,
 )
 from warehouse.published.parquet import read_records, table_path
@@ -83,12 +84,14 @@ def finish_run(folder: Path, run: Manifest, plan: Plan) -> Manifest:
                 {"changes": change_rows(ours, home.runs / plan.previous.run_id, folder, plan.recompute)}
             )
         warnings = _write_scenarios(tables, plan) if plan.scenarios else []
-    write_summary(folder)
     run = replace(run, warnings=warnings)
     warnings = current_warnings(run, read_records(folder, "estimates"), run.stale_after_days)
     run = write_manifest(folder, replace(run, warnings=warnings))
-    draw_report([folder], folder)
-    return write_manifest(folder, run)
+    with ThreadPoolExecutor(1) as thread:
+        summary = thread.submit(write_summary, folder)
+        draw_report([folder], folder)
+        summary.result()
+    return seal(folder, run)
 
 
 def _write_scenarios(tables: TableWriter, plan: Plan) -> list[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from warehouse.files import flush
 from warehouse.home import Home
 from warehouse.published.draft import release_folder, staging
-from warehouse.published.manifest import Manifest, read_manifest, write_manifest
+from warehouse.published.manifest import Manifest, read_manifest, seal
 from warehouse.published.parquet import merge
 from warehouse.published.schemas import SCHEMAS
 from warehouse.published.summary import merge_summaries
@@ -48,7 +48,7 @@ def _merged_view(home: Home, runs: list[Manifest], draw_report: DrawReport) -> P
             merge(folders, name, folder)
         merge_summaries(folders, folder)
         draw_report(folders, folder)
-        write_manifest(folder, replace(runs[0], sources={run.source: run.run_id for run in runs}))
+        seal(folder, replace(runs[0], sources={run.source: run.run_id for run in runs}))
         release_folder(folder, view)
     return view
 

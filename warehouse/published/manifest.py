@@ -48,10 +48,13 @@ class Manifest:
     files: dict[str, str] = field(default_factory=dict)
 
 
-def write_manifest(folder: Path, manifest: Manifest) -> Manifest:
-    """Write it with the hashes of the files now in `folder`."""
+def seal(folder: Path, manifest: Manifest) -> Manifest:
+    """Write the manifest with the hashes of the files now in `folder`."""
     files = {path.name: sha256_of(path) for path in sorted(folder.iterdir()) if path.name != MANIFEST}
-    manifest = replace(manifest, files=files)
+    return write_manifest(folder, replace(manifest, files=files))
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> Manifest:
     text = json.dumps(asdict(manifest), indent=1, ensure_ascii=False, default=str)
     (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
     return manifest

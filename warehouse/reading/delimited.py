@@ -4,6 +4,7 @@ import csv
 import os
 import re
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -36,11 +37,13 @@ class DelimitedSheet:
         # Cells beyond the header are read too: text there shows that a row has slipped.
         width = max(self.found.row_width, max(positions.values()) + 1)
         beyond = range(len(self.header), width)
-        table, uneven = self._parse(width, sorted({*positions.values(), *beyond}))
+        wanted = sorted({*positions.values(), *beyond})
+        table, uneven = self._parse(width, wanted)
         size = table.num_rows + len(uneven)
         line = self._line_finder(size)
         self._check_last_line(width, uneven, size)
-        columns = {int(key): _fit_in(table[key], int(key), uneven) for key in table.column_names}
+        with ThreadPoolExecutor(pa.cpu_count()) as threads:
+            columns = dict(threads.map(lambda at: (at, _fit_in(table[str(at)], at, uneven)), wanted))
         long = [row for row, cells in uneven.items() if any(cells[len(self.header) :])]
         for position in beyond:
             long += np.flatnonzero(columns[position].filled()).tolist()
