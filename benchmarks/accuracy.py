@@ -82,12 +82,12 @@ def write_weekly_europe(folder: Path) -> Path:
     """The last release as if each country had reported on one weekday since 2021, and its weekly truth."""
     table = pd.read_parquet(EUROPE / "releases.parquet").astype({"date": "datetime64[s]"})
     table = table[table.released == table.released.max()].drop(columns="released").sort_values("date")
-    reports = (table.date.dt.weekday == table.groupby("region").ngroup() % 5) | (table.date < "2021")
+    reports = (table.date.dt.day_of_week == table.groupby("region").ngroup() % 5) | (table.date < "2021")
     for target in ("cases", "deaths"):
         running = table.groupby("region")[target].cumsum().where(reports).groupby(table.region).ffill()
         table[target] = running.groupby(table.region).diff().fillna(0).astype(int)
     table.to_csv(folder / "weekly.csv", index=False)
-    table["week_end"] = table.date + pd.to_timedelta((5 - table.date.dt.weekday) % 7, unit="D")
+    table["week_end"] = table.date + pd.to_timedelta((5 - table.date.dt.day_of_week) % 7, unit="D")
     weeks = (
         table[table.week_end <= table.date.max()].groupby(["region", "week_end"])[["cases", "deaths"]].sum()
     )
