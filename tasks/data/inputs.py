@@ -46,7 +46,9 @@ def file_region(
         snapshot = take_snapshot(home, source, populations)
         regions = snapshot.select([region] if region else [])
         if len(regions) > 1:
-            raise InputError(f"{path.name} has {len(regions)} regions: name one, such as {regions[0]}")
+            raise InputError(
+                f"{path.name} has {len(regions)} regions: choose one, as in --region {regions[0]}"
+            )
         return region_inputs(snapshot, regions)[0]
 
 
