@@ -43,6 +43,7 @@ _MODEL = Model(
 
 
 def _solve(p: Parameters, days: int, columns: str = "sir") -> Curves:
+    # Subtracted in this order, the default s0 = 1 - i0 leaves exactly nobody recovered.
     initial = np.column_stack([p["s0"], p["i0"], np.maximum(1 - p["i0"] - p["s0"], 0), p["i0"]])
     values = integrate(_MODEL, initial, p, days).values
     if "N" not in p:
